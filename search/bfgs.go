@@ -1,0 +1,211 @@
+package search
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// BFGS is a bounded quasi-Newton method on exact gradients. It has converged
+// when the norm of the scaled, projected gradient is below Tolerance·(1 + |score|).
+// Gadget's names and defaults are given with each setting.
+type BFGS struct {
+	MaxEvaluations int     // bfgsiter, 10000; a gradient counts as one
+	Tolerance      float64 // bfgseps, 0.01
+	Sigma          float64 // sigma, 0.01: the share of the promised gain that a step must make
+	Beta           float64 // beta, 0.3: shortens a step that met a score that is not finite
+	Step           float64 // step, 1: the first step tried, as a multiple of the quasi-Newton step
+}
+
+// Method returns "bfgs".
+func (BFGS) Method() string { return "bfgs" }
+
+func (b BFGS) check() error {
+	return checkSettings(
+		setting{"the limit of evaluations", float64(b.MaxEvaluations), inf}, setting{"the tolerance", b.Tolerance, inf},
+		setting{"sigma", b.Sigma, 1}, setting{"beta", b.Beta, 1}, setting{"the step", b.Step, inf})
+}
+
+func (b BFGS) search(r *run) verdict {
+	d := newDescent(r, r.problem, b)
+	d.resume(r.best, r.curvature)
+	v := d.minimize(r.allow(cmp.Or(b.MaxEvaluations, 10_000)))
+	d.conclude(v)
+	return v
+}
+
+// goal is a function of the components' scores. A [Problem] is one; repair uses others.
+type goal interface {
+	Score(scores []float64) float64
+	Seed(scores, seeds []float64)
+}
+
+// iterate is a point in the coordinates of a descent.
+type iterate struct {
+	point
+	z, g []float64 // g is nil until it is needed
+	f    float64   // the goal
+}
+
+// descent is the quasi-Newton method at work on a goal.
+type descent struct {
+	BFGS
+	run   *run
+	goal  goal
+	axes  []axis
+	at    iterate
+	model *quadratic // nil until the first step
+
+	// The descent has stalled when patience steps gain less than gain·(1 + |f|).
+	patience int
+	gain     float64
+	done     func(scores []float64) bool // optional: ends the descent early
+}
+
+func newDescent(r *run, g goal, b BFGS) *descent {
+	b.Tolerance, b.Sigma = cmp.Or(b.Tolerance, 0.01), cmp.Or(b.Sigma, 0.01)
+	b.Beta, b.Step = cmp.Or(b.Beta, 0.3), cmp.Or(b.Step, 1)
+	return &descent{BFGS: b, run: r, goal: g, patience: 20 + len(r.free)/2, gain: 1e-10}
+}
+
+// resume puts the descent at p, with the curvature c if that fits.
+func (d *descent) resume(p point, c *Curvature) {
+	r := d.run
+	d.axes, d.model = newAxes(r.problem, r.free, p.x), nil
+	if c.fits(r.problem, r.free) {
+		for k, a := range c.axes {
+			a.bound(r.problem.Parameters[a.index])
+			d.axes[k] = a
+		}
+		d.model = &quadratic{inverse: mat.NewSymDense(len(d.axes), nil)}
+		d.model.inverse.CopySym(c.inverse)
+	}
+	d.at = iterate{point: p, z: make([]float64, len(d.axes))}
+	for k, a := range d.axes {
+		d.at.z[k] = a.coordinate(p.x[a.index])
+	}
+	d.differentiate(&d.at)
+}
+
+// curvature hands over the model. The descent must be resumed before it goes on.
+func (d *descent) curvature() *Curvature {
+	if d.model == nil {
+		return nil
+	}
+	c := &Curvature{axes: d.axes, inverse: d.model.inverse}
+	for _, a := range d.axes {
+		c.names = append(c.names, d.run.problem.Parameters[a.index].Name)
+	}
+	return c
+}
+
+// conclude leaves the run with what the descent learnt, and at the very point
+// where the test held, though a trial may have scored lower by rounding.
+func (d *descent) conclude(v verdict) {
+	d.run.curvature = d.curvature()
+	if v.stop == Converged {
+		d.run.best = d.at.point
+	}
+}
+
+// differentiate fills in the goal and its gradient. A gradient that is not
+// finite makes the point a wall.
+func (d *descent) differentiate(it *iterate) {
+	grad := make([]float64, len(it.x))
+	it.point = d.run.differentiate(it.x, d.goal.Seed, grad)
+	it.f = wall(d.goal.Score(it.scores))
+	it.g = make([]float64, len(d.axes))
+	for k, a := range d.axes {
+		it.g[k] = grad[a.index] * a.stretch(it.x[a.index])
+		if !finite(it.g[k]) {
+			it.f = inf
+		}
+	}
+}
+
+// projected returns the gradient without the parts that press against a bound.
+func (d *descent) projected() []float64 {
+	g := slices.Clone(d.at.g)
+	for k, a := range d.axes {
+		if z := d.at.z[k]; (z <= a.lo && g[k] > 0) || (z >= a.hi && g[k] < 0) {
+			g[k] = 0
+		}
+	}
+	return g
+}
+
+// slope is the measure that Tolerance bounds.
+func (d *descent) slope() float64 {
+	return floats.Norm(d.projected(), 2) / (1 + math.Abs(d.at.f))
+}
+
+func (d *descent) minimize(b budget) verdict {
+	if d.at.f == inf {
+		return verdict{Stalled, "the gradient is not finite"}
+	}
+	mark, since := d.at.f, 0
+	for {
+		slope := d.slope()
+		if slope < d.Tolerance {
+			return verdict{Converged, fmt.Sprintf("the projected gradient is %.2g of the score, below %g", slope, d.Tolerance)}
+		}
+		if d.done != nil && d.done(d.at.scores) {
+			return verdict{stop: Finished}
+		}
+		if v, over := d.run.spent(b); over {
+			return v
+		}
+		fresh := d.model == nil
+		moved := d.step()
+		if since++; mark-d.at.f > d.gain*(1+math.Abs(mark)) {
+			mark, since = d.at.f, 0
+		}
+		if d.run.ctx.Err() == nil && (since >= d.patience || (!moved && fresh)) {
+			return verdict{Stalled, fmt.Sprintf("no step gains any more, but the projected gradient is %.2g of the score, not below %g", d.slope(), d.Tolerance)}
+		}
+		if !moved {
+			d.model = nil
+		}
+	}
+}
+
+// step takes one quasi-Newton step and reports whether it found a better point.
+func (d *descent) step() bool {
+	n := len(d.axes)
+	if d.model == nil {
+		d.model = d.firstModel()
+	}
+	lo, hi := make([]float64, n), make([]float64, n)
+	for k, a := range d.axes {
+		lo[k], hi[k] = min(a.lo-d.at.z[k], 0), max(a.hi-d.at.z[k], 0)
+	}
+	direction, ok := d.model.step(d.at.g, lo, hi)
+	if !ok {
+		return false
+	}
+	next, ok := d.lineSearch(direction)
+	if !ok {
+		return false
+	}
+	s, y := make([]float64, n), make([]float64, n)
+	for k := range n {
+		if s[k] = next.z[k] - d.at.z[k]; s[k] != 0 {
+			y[k] = next.g[k] - d.at.g[k]
+		}
+	}
+	d.model.update(s, y)
+	d.at = next
+	return true
+}
+
+// firstModel is a round bowl. It errs on the wide side, since BFGS narrows a
+// model in one step but widens it only slowly.
+func (d *descent) firstModel() *quadratic {
+	diagonal := make([]float64, len(d.axes))
+	floats.AddConst(1/floats.Norm(d.projected(), 2), diagonal)
+	return newQuadratic(diagonal)
+}

@@ -1,0 +1,50 @@
+package search
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+)
+
+const tightTolerance = 1e-6
+
+// Descend goes to the nearest minimum and proves it. It runs BFGS until the
+// projected gradient passes its test. Where a kink or a wall prevents that, it
+// has converged when a coordinate search gains next to nothing; if that search
+// does gain, BFGS starts again.
+type Descend struct {
+	MaxEvaluations int     // 20000; a gradient counts as one
+	Tolerance      float64 // 1e-6, relative to 1 + |score|
+}
+
+// Method returns "descend".
+func (Descend) Method() string { return "descend" }
+
+func (s Descend) check() error {
+	return BFGS{MaxEvaluations: s.MaxEvaluations, Tolerance: s.Tolerance}.check()
+}
+
+func (s Descend) search(r *run) verdict {
+	tolerance := cmp.Or(s.Tolerance, tightTolerance)
+	limit := r.allow(cmp.Or(s.MaxEvaluations, 20_000))
+	d := newDescent(r, r.problem, BFGS{Tolerance: tolerance})
+	for warm := r.curvature; ; warm = nil {
+		d.resume(r.best, warm)
+		v := d.minimize(limit)
+		if d.conclude(v); v.stop != Stalled {
+			return v
+		}
+		before := r.best.score
+		c := newCompass(r, newAxes(r.problem, r.free, r.best.x))
+		for _, step := range []float64{1e-1, 1e-2, 1e-3, 1e-4, 1e-5} {
+			c.explore(r.best, step)
+		}
+		if r.ctx.Err() != nil {
+			return interrupted
+		}
+		if gain := (before - r.best.score) / (1 + math.Abs(before)); gain < tolerance {
+			return verdict{Converged, fmt.Sprintf(
+				"a coordinate search with relative steps from 0.1 to 1e-05 gained %.2g of the score, below %g", gain, tolerance)}
+		}
+	}
+}

@@ -1,0 +1,198 @@
+package search
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Stage is one method in a search: [Anneal], [Hooke], [BFGS], [Repair] or [Descend].
+// In all of them a setting left at 0 takes its default.
+type Stage interface {
+	// Method names the stage, as [ParseStages] does.
+	Method() string
+	check() error
+	search(r *run) verdict
+}
+
+// Settings steers [Minimize]. The zero value is the default search on all cores.
+type Settings struct {
+	Stages  []Stage // nil means [Default]
+	Seed    uint64
+	Threads int // 0 means all cores
+	// Curvature, from the Result of a similar problem, saves most of the work of a warm start.
+	Curvature *Curvature
+	// Progress is called as each stage starts and every few evaluations.
+	Progress func(Progress)
+	// Evaluated is called for each evaluation and gradient, in order.
+	// Neither function is ever called from two goroutines at once.
+	Evaluated func(Evaluation)
+}
+
+// Progress is the state of a search at one moment.
+type Progress struct {
+	Method                 string
+	Phase                  int
+	Evaluations, Gradients int
+	Score                  float64 // the best so far
+}
+
+// Evaluation is one scored point. Its slices are valid only during the call.
+type Evaluation struct {
+	Count         int // evaluations and gradients so far, this one included
+	Point, Scores []float64
+	Score         float64
+}
+
+// Stop says why a stage ended.
+type Stop string
+
+// The reasons to stop.
+const (
+	Converged   Stop = "converged"   // the stage's test holds
+	Exhausted   Stop = "exhausted"   // it reached its limit of evaluations
+	Stalled     Stop = "stalled"     // it found no better point, yet its test does not hold
+	Finished    Stop = "finished"    // it did its job, and has no test of convergence
+	Interrupted Stop = "interrupted" // the context was cancelled
+)
+
+// StageResult records one stage.
+type StageResult struct {
+	Method                 string
+	Phase                  int
+	Evaluations, Gradients int // of this stage alone
+	Score                  float64
+	Stop                   Stop
+	Reason                 string // Stop in words, with the figures of the test
+}
+
+// Result is the outcome of a search.
+type Result struct {
+	Point  []float64 // the best point
+	Score  float64
+	Scores []float64 // unweighted, by component
+	// Converged is true if the last stage's test holds at Point. Test states
+	// that test, or says why the search ended without it.
+	Converged   bool
+	Test        string
+	Interrupted bool
+	// Evaluations and Gradients leave out speculative work that was thrown
+	// away, so they do not depend on the number of threads.
+	Evaluations, Gradients int
+	Stages                 []StageResult
+	Course                 []Progress // a few hundred moments at most, for a plot
+	Curvature              *Curvature `json:"-"` // nil if no stage used gradients
+}
+
+// Default is the search that needs no settings.
+func Default() []Stage { return []Stage{Repair{}, Descend{}} }
+
+// Local goes to the nearest minimum and no further. It suits warm starts.
+func Local() []Stage { return []Stage{Descend{}} }
+
+// Paper is the protocol of Taylor et al. (2007): annealing and Hooke–Jeeves,
+// twice, the last to a step of 1e-5.
+func Paper() []Stage {
+	anneal := Anneal{MaxEvaluations: 20_000, Scale: true}
+	return []Stage{
+		anneal, Hooke{MaxEvaluations: 20_000, Tolerance: 1e-5},
+		anneal, Hooke{MaxEvaluations: 200_000, Tolerance: 1e-5},
+	}
+}
+
+// ParseStages reads a list of names such as "anneal,hooke,bfgs". Here "bfgs"
+// runs to the tolerance of [Descend], not to Gadget's loose default.
+func ParseStages(list string) ([]Stage, error) {
+	named := map[string][]Stage{
+		"anneal": {Anneal{}}, "hooke": {Hooke{}}, "bfgs": {BFGS{Tolerance: tightTolerance}},
+		"repair": {Repair{}}, "descend": {Descend{}},
+		"default": Default(), "local": Local(), "paper": Paper(),
+	}
+	var stages []Stage
+	for name := range strings.SplitSeq(list, ",") {
+		more, ok := named[strings.TrimSpace(name)]
+		if !ok {
+			return nil, fmt.Errorf("unknown search %q; use anneal, hooke, bfgs, repair, descend, default, local or paper", name)
+		}
+		stages = append(stages, more...)
+	}
+	return stages, nil
+}
+
+// Minimize runs the stages in order, once for each phase. If ctx is cancelled
+// it returns the best point so far, marked as interrupted, and no error.
+func Minimize(ctx context.Context, p Problem, s Settings) (Result, error) {
+	if len(s.Stages) == 0 {
+		s.Stages = Default()
+	}
+	for _, stage := range s.Stages {
+		if err := stage.check(); err != nil {
+			return Result{}, fmt.Errorf("%s: %w", stage.Method(), err)
+		}
+	}
+	r, err := newRun(ctx, p, s)
+	if err != nil {
+		return Result{}, err
+	}
+	var records []StageResult
+	last := verdict{Converged, "no parameter is free"}
+	for _, phase := range p.phases() {
+		r.phase, r.free = phase, p.free(phase)
+		for _, stage := range s.Stages {
+			if last.stop == Interrupted {
+				break
+			}
+			record := r.runStage(stage)
+			records = append(records, record)
+			last = verdict{record.Stop, record.Reason}
+		}
+	}
+	return Result{
+		Point: r.best.x, Score: r.best.score, Scores: r.best.scores,
+		Converged: last.stop == Converged, Test: last.reason, Interrupted: last.stop == Interrupted,
+		Evaluations: r.evaluations, Gradients: r.gradients,
+		Stages: records, Course: r.course.moments, Curvature: r.curvature,
+	}, nil
+}
+
+// phases lists the phases that release a parameter, in order.
+func (p Problem) phases() []int {
+	var phases []int
+	for _, q := range p.Parameters {
+		if q.Lower < q.Upper {
+			phases = append(phases, max(q.Phase, 1))
+		}
+	}
+	slices.Sort(phases)
+	return slices.Compact(phases)
+}
+
+// free lists the parameters that move in a phase.
+func (p Problem) free(phase int) []int {
+	var free []int
+	for i, q := range p.Parameters {
+		if q.Lower < q.Upper && q.Phase <= phase {
+			free = append(free, i)
+		}
+	}
+	return free
+}
+
+// setting is a stage's number with the limit that it must stay under.
+type setting struct {
+	name         string
+	value, below float64
+}
+
+func checkSettings(settings ...setting) error {
+	for _, s := range settings {
+		if !(s.value >= 0) {
+			return fmt.Errorf("%s is %g; it must be 0 or more", s.name, s.value)
+		}
+		if s.value >= s.below {
+			return fmt.Errorf("%s is %g; it must be below %g", s.name, s.value, s.below)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,175 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+)
+
+var inf = math.Inf(1)
+
+// point is a scored point. Its slices are never changed.
+type point struct {
+	x, scores []float64
+	score     float64
+}
+
+// verdict is how a stage ended.
+type verdict struct {
+	stop   Stop
+	reason string
+}
+
+var interrupted = verdict{Interrupted, "the search was interrupted"}
+
+// run is the state that the stages of one search share.
+type run struct {
+	ctx      context.Context
+	problem  Problem
+	settings Settings
+	rng      *rand.Rand
+	workers  []*worker // made when first needed; the first is the calling goroutine's
+
+	method    string
+	phase     int
+	free      []int // the parameters that move in this phase
+	best      point
+	curvature *Curvature
+
+	evaluations, gradients int
+	course                 course
+}
+
+func newRun(ctx context.Context, p Problem, s Settings) (*run, error) {
+	if err := p.check(); err != nil {
+		return nil, err
+	}
+	s.Threads = threads(s.Threads)
+	r := &run{
+		ctx: ctx, problem: p, settings: s, rng: newRand(s.Seed, 0),
+		method: "start", best: point{score: inf}, curvature: s.Curvature,
+	}
+	x := p.Start()
+	scores := r.worker(0).Scores(x)
+	if len(scores) != len(p.Components) {
+		return nil, fmt.Errorf("the objective gives %d scores for %d components", len(scores), len(p.Components))
+	}
+	for i, c := range p.Components {
+		if value, _ := c.term(scores[i]); !finite(value) {
+			return nil, fmt.Errorf("%w: component %q scores %g", ErrNotFinite, c.Name, scores[i])
+		}
+	}
+	r.evaluations++
+	if r.record(x, scores) == inf {
+		return nil, ErrNotFinite
+	}
+	return r, nil
+}
+
+func threads(asked int) int { return cmp.Or(max(asked, 0), runtime.GOMAXPROCS(0)) }
+
+// newRand returns one of the independent streams of a seed.
+func newRand(seed, stream uint64) *rand.Rand {
+	mix := rand.NewPCG(seed, stream)
+	return rand.New(rand.NewPCG(mix.Uint64(), mix.Uint64()))
+}
+
+func (r *run) worker(i int) *worker {
+	for len(r.workers) <= i {
+		r.workers = append(r.workers, &worker{Objective: r.problem.New()})
+	}
+	return r.workers[i]
+}
+
+func (r *run) runStage(stage Stage) StageResult {
+	r.method = stage.Method()
+	before := r.progress()
+	r.mark()
+	v := stage.search(r)
+	r.mark()
+	return StageResult{
+		Method: stage.Method(), Phase: r.phase,
+		Evaluations: r.evaluations - before.Evaluations, Gradients: r.gradients - before.Gradients,
+		Score: r.best.score, Stop: v.stop, Reason: v.reason,
+	}
+}
+
+// calls counts evaluations and gradients alike, as limits do.
+func (r *run) calls() int { return r.evaluations + r.gradients }
+
+// budget is a limit on the calls of one stage.
+type budget struct{ limit, end int }
+
+func (r *run) allow(calls int) budget { return budget{calls, r.calls() + calls} }
+
+// spent reports whether a stage must end now, and why.
+func (r *run) spent(b budget) (verdict, bool) {
+	if r.ctx.Err() != nil {
+		return interrupted, true
+	}
+	if r.calls() >= b.end {
+		return verdict{Exhausted, fmt.Sprintf("the limit of %d evaluations was reached", b.limit)}, true
+	}
+	return verdict{}, false
+}
+
+// evaluate scores x.
+func (r *run) evaluate(x []float64) point {
+	scores := r.worker(0).Scores(x)
+	r.evaluations++
+	return point{slices.Clone(x), slices.Clone(scores), r.record(x, scores)}
+}
+
+// differentiate scores x and writes the gradient for the given seeds to grad.
+func (r *run) differentiate(x []float64, seed func(scores, seeds []float64), grad []float64) point {
+	scores := r.worker(0).Gradient(x, seed, grad)
+	r.gradients++
+	return point{slices.Clone(x), slices.Clone(scores), r.record(x, scores)}
+}
+
+// record takes note of a counted call and returns its objective.
+func (r *run) record(x, scores []float64) float64 {
+	const progressEvery = 16
+	score := r.problem.Score(scores)
+	if r.settings.Evaluated != nil {
+		r.settings.Evaluated(Evaluation{r.calls(), x, scores, score})
+	}
+	score = wall(score)
+	if score < r.best.score {
+		r.best = point{slices.Clone(x), slices.Clone(scores), score}
+		r.course.improve(r.progress())
+	}
+	if r.settings.Progress != nil && r.calls()%progressEvery == 0 {
+		r.settings.Progress(r.progress())
+	}
+	return score
+}
+
+func (r *run) progress() Progress {
+	return Progress{r.method, r.phase, r.evaluations, r.gradients, r.best.score}
+}
+
+// mark notes the start or end of a stage.
+func (r *run) mark() {
+	r.course.moments = append(r.course.moments, r.progress())
+	if r.settings.Progress != nil {
+		r.settings.Progress(r.progress())
+	}
+}
+
+// course keeps the improvements of a search, ever further apart as it goes on.
+type course struct {
+	moments []Progress
+	next    int // the count of calls from which the next improvement is kept
+}
+
+func (c *course) improve(p Progress) {
+	if calls := p.Evaluations + p.Gradients; calls >= c.next {
+		c.moments = append(c.moments, p)
+		c.next = calls + 1 + calls/32
+	}
+}

@@ -1,0 +1,111 @@
+package search
+
+import "math"
+
+// axis maps a parameter to a coordinate in which a step of 1 is a large but
+// sane change. Sizes act by multiplication, so a parameter that cannot change
+// sign moves by ratios. It moves by differences near 0, where a logarithm would
+// hide its gradient and trap it.
+type axis struct {
+	index  int // of the parameter
+	shape  shape
+	scale  float64
+	lo, hi float64 // bounds of the coordinate
+}
+
+type shape int
+
+const (
+	linear      shape = iota // z = x/scale
+	logarithmic              // z = log x
+	ratio                    // z = asinh(x/scale)
+)
+
+// logLimit keeps exp(z) finite and above 0.
+const logLimit = 690
+
+func newAxis(index int, q Parameter, x float64) axis {
+	a := axis{index: index}
+	width := q.Upper - q.Lower
+	switch {
+	case q.Log:
+		a.shape = logarithmic
+	case q.Lower >= 0 || q.Upper <= 0:
+		a.shape, a.scale = ratio, max(math.Abs(x)/10, min(width/1000, 1e-2))
+	case finite(width):
+		a.scale = min(width/8, max(math.Abs(x), 1))
+	default:
+		a.scale = max(math.Abs(x), 1)
+	}
+	a.bound(q)
+	return a
+}
+
+func (a *axis) bound(q Parameter) {
+	a.lo, a.hi = a.coordinate(q.Lower), a.coordinate(q.Upper)
+}
+
+func (a axis) coordinate(x float64) float64 {
+	switch a.shape {
+	case logarithmic:
+		return clamp(math.Log(max(x, 0)), -logLimit, logLimit)
+	case ratio:
+		return clamp(math.Asinh(x/a.scale), -logLimit, logLimit)
+	}
+	return x / a.scale
+}
+
+// value inverts coordinate, and lands exactly on the bounds.
+func (a axis) value(z float64, q Parameter) float64 {
+	x := z * a.scale
+	switch a.shape {
+	case logarithmic:
+		x = math.Exp(z)
+	case ratio:
+		x = math.Sinh(z) * a.scale
+	}
+	switch {
+	case z <= a.lo && finite(q.Lower) && (!q.Log || q.Lower > 0):
+		return q.Lower
+	case z >= a.hi && finite(q.Upper):
+		return q.Upper
+	}
+	return clamp(x, q.Lower, q.Upper)
+}
+
+// stretch is dx/dz at x.
+func (a axis) stretch(x float64) float64 {
+	switch a.shape {
+	case logarithmic:
+		return x
+	case ratio:
+		return math.Hypot(x, a.scale)
+	}
+	return a.scale
+}
+
+// newAxes returns the axes of the free parameters, scaled for a search near x.
+func newAxes(p Problem, free []int, x []float64) []axis {
+	axes := make([]axis, len(free))
+	for k, i := range free {
+		axes[k] = newAxis(i, p.Parameters[i], x[i])
+	}
+	return axes
+}
+
+// gadgetAxes returns the axes of annealing and Hooke–Jeeves: each parameter as
+// it is, or divided by its size at x, or by its logarithm if it asks for that.
+func gadgetAxes(p Problem, free []int, x []float64, scaled bool) []axis {
+	axes := make([]axis, len(free))
+	for k, i := range free {
+		a := axis{index: i, scale: 1}
+		if p.Parameters[i].Log {
+			a.shape = logarithmic
+		} else if scaled && x[i] != 0 {
+			a.scale = math.Abs(x[i])
+		}
+		a.bound(p.Parameters[i])
+		axes[k] = a
+	}
+	return axes
+}
