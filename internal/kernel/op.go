@@ -1,0 +1,158 @@
+package kernel
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+)
+
+// Op is a function of up to three numbers a, b and c.
+type Op uint8
+
+// The operations. Those up to Sqrt cost about as much as a load.
+const (
+	Copy Op = iota
+	Add
+	Sub
+	Mul
+	Div
+	Ratio // a/b, or 0 where |b| < Tiny
+	Min   // a on a tie
+	Max   // a on a tie
+	Less
+	LessEq
+	Equal    // |a − b| < Tiny
+	Keep     // a where |a| ≥ Tiny and b ≥ Tiny, else 0
+	If       // b where |a| ≥ Tiny, else c
+	Scale    // a·b, but 0 where a is 0 whatever b is
+	Shrink   // a/b, but 0 where a is 0 whatever b is
+	Mask     // a where b is not 0, else 0
+	MulAdd   // a·b + c, rounded twice
+	ScaleAdd // Scale(a, b) + c
+	Neg
+	Abs
+	Sqrt
+	Exp
+	Log
+	Pow
+	Expm1
+	Log1p
+	Sin
+	Cos
+	Erf
+	Lgamma
+	Digamma
+	Sigmoid
+	NormalCDF
+	GammaCDF   // P(b, a), the regularised lower incomplete gamma function
+	GammaPDF   // ∂P/∂a
+	GammaShape // ∂P/∂b
+	ops
+)
+
+// Cheap reports whether it costs less to apply op to pads than to step over them.
+func (op Op) Cheap() bool { return op <= Sqrt }
+
+// Apply defines each operation.
+func (op Op) Apply(a, b, c float64) float64 {
+	switch op {
+	case Copy:
+		return a
+	case Add:
+		return a + b
+	case Sub:
+		return a - b
+	case Mul:
+		return a * b
+	case Div:
+		return a / b
+	case Ratio:
+		return pick(tiny(b), 0, a/b)
+	case Min:
+		return pick(b < a || math.IsNaN(b), b, a)
+	case Max:
+		return pick(b > a || math.IsNaN(b), b, a)
+	case Less:
+		return pick(a < b, 1, 0)
+	case LessEq:
+		return pick(a <= b, 1, 0)
+	case Equal:
+		return pick(tiny(a-b), 1, 0)
+	case Keep:
+		return keep(a, b)
+	case If:
+		return pick(tiny(a), c, b)
+	case Scale:
+		return scale(a, b)
+	case Shrink:
+		return pick(a == 0, 0, a/b)
+	case Mask:
+		return pick(b == 0, 0, a)
+	case MulAdd:
+		return float64(a*b) + c
+	case ScaleAdd:
+		return scale(a, b) + c
+	case Neg:
+		return -a
+	case Abs:
+		return math.Abs(a)
+	case Sqrt:
+		return math.Sqrt(a)
+	default:
+		return op.transcendental(a, b)
+	}
+}
+
+func (op Op) transcendental(a, b float64) float64 {
+	switch op {
+	case Exp:
+		return math.Exp(a)
+	case Log:
+		return math.Log(a)
+	case Pow:
+		return math.Pow(a, b)
+	case Expm1:
+		return math.Expm1(a)
+	case Log1p:
+		return math.Log1p(a)
+	case Sin:
+		return math.Sin(a)
+	case Cos:
+		return math.Cos(a)
+	case Erf:
+		return math.Erf(a)
+	case Lgamma:
+		return lgamma(a)
+	case Digamma:
+		return mathext.Digamma(a)
+	case Sigmoid:
+		e := math.Exp(-math.Abs(a))
+		return pick(a < 0, e, 1) / (1 + e)
+	case NormalCDF:
+		return math.Erfc(-a/math.Sqrt2) / 2
+	case GammaCDF:
+		p, _ := gammaCDF(a, b)
+		return p
+	case GammaPDF:
+		return gammaPDF(a, b)
+	case GammaShape:
+		_, slope := gammaCDF(a, b)
+		return slope
+	default:
+		panic("kernel: unknown operation")
+	}
+}
+
+func pick(cond bool, yes, no float64) float64 {
+	if cond {
+		return yes
+	}
+	return no
+}
+
+func tiny(x float64) bool { return math.Abs(x) < Tiny }
+
+// keep lets NaN through, so that a broken model is not taken for an empty sea.
+func keep(a, b float64) float64 { return pick(tiny(a) || b < Tiny, 0, a) }
+
+func scale(a, b float64) float64 { return pick(a == 0, 0, float64(a*b)) }
