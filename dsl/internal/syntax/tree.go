@@ -16,11 +16,13 @@ func (a At) Position() diag.Pos { return a.Pos }
 type File struct {
 	Name string
 	Body []Stmt
+	Last []string // comments after the last statement
 }
 
 // Stmt is a *Block, *Attr, *Param, *Let, *Template, *Use or *Include.
 type Stmt interface {
 	Position() diag.Pos
+	notes() *Notes
 	stmt()
 }
 
@@ -31,6 +33,24 @@ type Notes struct {
 	Gap    bool     // a blank line comes first
 }
 
+func (n *Notes) notes() *Notes { return n }
+
+// BlankLine stands among whole-line comments for an empty line.
+const BlankLine = "\n"
+
+// Braces is the layout of a body.
+type Braces struct {
+	Last    []string // comments before the "}"
+	After   string   // the comment beside the "}"
+	OneLine bool     // both braces were typed on one line
+}
+
+// Inner holds the comments between the brackets of a List or a Call.
+type Inner struct {
+	Items []Notes  // one for each item
+	Last  []string // before the closing bracket
+}
+
 // Block is `kind label… { body }`. Labels may be parted by commas.
 type Block struct {
 	At
@@ -38,6 +58,8 @@ type Block struct {
 	Kind   string
 	Labels []*Name
 	Body   []Stmt
+	Braces Braces
+	Parter string // what was typed between the labels: " " or ", "
 }
 
 // Attr is `name = value` or `name label = value`.
@@ -78,6 +100,7 @@ type Template struct {
 	Name    string
 	Formals []Formal
 	Body    []Stmt
+	Braces  Braces
 }
 
 // Formal is an argument of a Let or Template. Default may be nil.
@@ -129,6 +152,7 @@ type Name struct {
 type List struct {
 	At
 	Items []Expr
+	Inner *Inner // nil without comments
 }
 
 // Range is `from..to` or `from..to by step`.
@@ -140,8 +164,9 @@ type Range struct {
 // Call is `name(a, key: b)`.
 type Call struct {
 	At
-	Name string
-	Args []Arg
+	Name  string
+	Args  []Arg
+	Inner *Inner // nil without comments
 }
 
 // Arg is an argument of a Call. Key is nil, a name, or any expression, as in by_age(3..9: 0.2).
