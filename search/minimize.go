@@ -32,6 +32,7 @@ type Settings struct {
 
 // Progress is the state of a search at one moment.
 type Progress struct {
+	Run                    string // in [Reweight], "start" or a weighting run; empty in the final fit
 	Method                 string
 	Phase                  int
 	Evaluations, Gradients int
@@ -147,6 +148,9 @@ func Minimize(ctx context.Context, p Problem, s Settings) (Result, error) {
 			records = append(records, record)
 			last = verdict{record.Stop, record.Reason}
 		}
+	}
+	if last.stop == Converged && p.drowned(r.best.scores) {
+		last = verdict{Stalled, strings.Join(p.faults(r.best.scores), "; ")}
 	}
 	return Result{
 		Point: r.best.x, Score: r.best.score, Scores: r.best.scores,

@@ -16,32 +16,29 @@ func (Repair) Method() string { return "repair" }
 
 func (s Repair) check() error { return BFGS{MaxEvaluations: s.MaxEvaluations}.check() }
 
-// Violation returns the weighted sum of the Constraint components.
-func (p Problem) Violation(scores []float64) float64 {
-	total := 0.0
-	for i, c := range p.Components {
-		if c.Kind == Constraint {
-			value, _ := c.term(scores[i])
-			total += value
-		}
-	}
-	return total
+// relief is the goal of a repair. On a log scale a violation of 1e17 pulls no
+// harder than one of 1000, so the data keep a say in how it is mended.
+type relief struct {
+	Problem
+	pull float64 // the weight of the violation against the rest
 }
 
-// Feasible reports whether the Constraint components are a negligible part of the score.
-func (p Problem) Feasible(scores []float64) bool {
-	return p.Violation(scores) <= 1e-4*(1+math.Abs(p.Score(scores)))
+func (g relief) Score(scores []float64) float64 {
+	violation, rest, _ := g.parts(scores)
+	return g.pull*math.Log1p(violation) + math.Asinh(rest)
 }
 
-type violation struct{ Problem }
-
-func (v violation) Score(scores []float64) float64 { return math.Log1p(v.Violation(scores)) }
-
-func (v violation) Seed(scores, seeds []float64) {
-	total := 1 + v.Violation(scores)
-	for i, c := range v.Components {
-		if seeds[i] = 0; c.Kind == Constraint {
-			seeds[i] = c.Weight / total
+func (g relief) Seed(scores, seeds []float64) {
+	violation, rest, _ := g.parts(scores)
+	g.Problem.Seed(scores, seeds)
+	for i, c := range g.Components {
+		switch {
+		case c.Kind == Constraint:
+			seeds[i] *= g.pull / (1 + violation)
+		case c.failed(scores[i]):
+			seeds[i] = 0
+		default:
+			seeds[i] /= math.Hypot(1, rest)
 		}
 	}
 }
@@ -50,7 +47,7 @@ func (s Repair) search(r *run) verdict {
 	if r.problem.Feasible(r.best.scores) {
 		return verdict{Finished, "the start needs no repair"}
 	}
-	d := newDescent(r, violation{r.problem}, BFGS{Tolerance: tightTolerance})
+	d := newDescent(r, relief{r.problem, 1}, BFGS{Tolerance: tightTolerance})
 	d.done = r.problem.Feasible
 	d.resume(r.best, nil)
 	v := d.minimize(r.allow(cmp.Or(s.MaxEvaluations, 2000)))

@@ -150,7 +150,7 @@ func (r *run) record(x, scores []float64) float64 {
 }
 
 func (r *run) progress() Progress {
-	return Progress{r.method, r.phase, r.evaluations, r.gradients, r.best.score}
+	return Progress{Method: r.method, Phase: r.phase, Evaluations: r.evaluations, Gradients: r.gradients, Score: r.best.score}
 }
 
 // mark notes the start or end of a stage.

@@ -1,0 +1,89 @@
+package search
+
+import (
+	"fmt"
+	"math"
+)
+
+// cliff is beyond any sum of squared log residuals. An index that scores this
+// much has failed outright, as in Gadget one does whose fitted slope is
+// negative. Its score is then flat, and would drown all others.
+const cliff = 1e9
+
+func (c Component) failed(score float64) bool {
+	return c.Kind == Index && c.Weight > 0 && score >= cliff
+}
+
+// parts splits the objective into its constraints and the rest, and counts the
+// failed indices, which are in neither.
+func (p Problem) parts(scores []float64) (violation, rest float64, failed int) {
+	for i, c := range p.Components {
+		switch value, _ := c.term(scores[i]); {
+		case c.Kind == Constraint:
+			violation += value
+		case c.failed(scores[i]):
+			failed++
+		default:
+			rest += value
+		}
+	}
+	return violation, rest, failed
+}
+
+// Feasible reports whether the Constraint components are a negligible part of
+// the score (a thousandth), and no index has failed.
+func (p Problem) Feasible(scores []float64) bool {
+	violation, rest, failed := p.parts(scores)
+	return failed == 0 && violation <= 1e-3*(1+math.Abs(rest))
+}
+
+// drowned reports whether faults outweigh the data, so that a test of
+// convergence relative to the score says nothing about the fit.
+func (p Problem) drowned(scores []float64) bool {
+	violation, rest, failed := p.parts(scores)
+	return failed > 0 || violation > 1+math.Abs(rest)
+}
+
+func (p Problem) faults(scores []float64) []string {
+	if p.Feasible(scores) {
+		return nil
+	}
+	var faults []string
+	for i, c := range p.Components {
+		if c.failed(scores[i]) {
+			faults = append(faults, fmt.Sprintf("index %q scores %g: the model does not rise with it", c.Name, scores[i]))
+		} else if c.Kind == Constraint && c.Weight > 0 && scores[i] > 0 {
+			faults = append(faults, fmt.Sprintf("%q scores %.3g, and should be 0", c.Name, scores[i]))
+		}
+	}
+	return faults
+}
+
+// Warnings says what looks wrong in the scores of a start or a fit: a
+// constraint that is not met, a failed index, or one data component of three or
+// more that makes up over 80% of their score.
+func (p Problem) Warnings(scores []float64) []string {
+	if faults := p.faults(scores); faults != nil {
+		return faults
+	}
+	var total, most float64
+	var largest string
+	count := 0
+	for i, c := range p.Components {
+		if !c.reweighted() {
+			continue
+		}
+		value := c.Weight * scores[i]
+		if value < 0 {
+			return nil // shares of log-likelihoods mean nothing
+		}
+		total, count = total+value, count+1
+		if value > most {
+			most, largest = value, c.Name
+		}
+	}
+	if count >= 3 && most > 0.8*total {
+		return []string{fmt.Sprintf("component %q takes over: it is %.0f%% of the data's score", largest, 100*most/total)}
+	}
+	return nil
+}
