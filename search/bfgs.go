@@ -54,11 +54,12 @@ type iterate struct {
 // descent is the quasi-Newton method at work on a goal.
 type descent struct {
 	BFGS
-	run   *run
-	goal  goal
-	axes  []axis
-	at    iterate
-	model *quadratic // nil until the first step
+	run     *run
+	goal    goal
+	axes    []axis
+	at      iterate
+	model   *quadratic // nil until the first step
+	promise float64    // the gain that the slope promised for the last step
 
 	// The descent has stalled when patience steps gain less than gain·(1 + |f|).
 	patience int
@@ -143,15 +144,17 @@ func (d *descent) slope() float64 {
 	return floats.Norm(d.projected(), 2) / (1 + math.Abs(d.at.f))
 }
 
+// minimize steps until the gradient is small and the model promises no more
+// gain. The gradient alone would stop short where the score has a large constant part.
 func (d *descent) minimize(b budget) verdict {
 	if d.at.f == inf {
 		return verdict{Stalled, "the gradient is not finite"}
 	}
 	mark, since := d.at.f, 0
-	for {
+	for d.promise = inf; since < d.patience; {
 		slope := d.slope()
-		if slope < d.Tolerance {
-			return verdict{Converged, fmt.Sprintf("the projected gradient is %.2g of the score, below %g", slope, d.Tolerance)}
+		if slope == 0 || (slope < d.Tolerance && d.promise < math.Pow(d.Tolerance/10, 2)*(1+math.Abs(d.at.f))) {
+			break
 		}
 		if d.done != nil && d.done(d.at.scores) {
 			return verdict{stop: Finished}
@@ -160,17 +163,21 @@ func (d *descent) minimize(b budget) verdict {
 			return v
 		}
 		fresh := d.model == nil
-		moved := d.step()
+		if !d.step() && d.run.ctx.Err() == nil {
+			if fresh || slope < d.Tolerance {
+				break
+			}
+			d.model = nil
+		}
 		if since++; mark-d.at.f > d.gain*(1+math.Abs(mark)) {
 			mark, since = d.at.f, 0
 		}
-		if d.run.ctx.Err() == nil && (since >= d.patience || (!moved && fresh)) {
-			return verdict{Stalled, fmt.Sprintf("no step gains any more, but the projected gradient is %.2g of the score, not below %g", d.slope(), d.Tolerance)}
-		}
-		if !moved {
-			d.model = nil
-		}
 	}
+	slope := d.slope()
+	if slope < d.Tolerance {
+		return verdict{Converged, fmt.Sprintf("the projected gradient is %.2g of the score, below %g", slope, d.Tolerance)}
+	}
+	return verdict{Stalled, fmt.Sprintf("no step gains any more, but the projected gradient is %.2g of the score, not below %g", slope, d.Tolerance)}
 }
 
 // step takes one quasi-Newton step and reports whether it found a better point.
@@ -187,6 +194,7 @@ func (d *descent) step() bool {
 	if !ok {
 		return false
 	}
+	d.promise = -floats.Dot(d.at.g, direction)
 	next, ok := d.lineSearch(direction)
 	if !ok {
 		return false
