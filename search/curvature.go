@@ -61,6 +61,12 @@ func (q *quadratic) update(s, y []float64) {
 		return
 	}
 	w := q.times(y)
+	// BFGS narrows a model in one step but widens it only slowly, so a model
+	// that proves too narrow is first widened all round (Al-Baali 1998).
+	if widen := min(sy/floats.Dot(y, w), 10); widen > 1 {
+		q.inverse.ScaleSym(widen, q.inverse)
+		floats.Scale(widen, w)
+	}
 	floats.AddScaled(w, -(1+floats.Dot(y, w)/sy)/2, s)
 	q.inverse.RankTwo(q.inverse, -1/sy, mat.NewVecDense(len(s), s), mat.NewVecDense(len(w), w))
 }
