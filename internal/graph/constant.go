@@ -120,7 +120,7 @@ func (g *Graph) fold(n node) Value {
 	}
 	e := emitter{tables: &g.tables, nodes: g.nodes}
 	e.emit(&n, end, at)
-	kernel.Run(g.scratch, e.calls)
+	run(g.scratch, e.calls)
 	cells := make([]float64, n.cells())
 	n.load(cells, g.scratch[end:])
 	for i, x := range cells {

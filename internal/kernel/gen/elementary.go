@@ -1,0 +1,72 @@
+package main
+
+import (
+	"math"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+)
+
+const (
+	// ln 2 in two parts. The first has so few bits that whole multiples of it are exact.
+	ln2High = 0x1.62e42fep-1
+	ln2Low  = math.Ln2 - ln2High
+	// Adding rounder to a small number leaves the nearest integer in the lowest bits.
+	rounder      = 0x1.8p52
+	exponentBias = 1023
+	mantissaBits = 52
+)
+
+// polynomial returns Σ coefficient(i)·xⁱ for i up to degree. It sums the even
+// and the odd terms apart, to halve the chain of dependent instructions.
+func (v isa) polynomial(x vector, degree int, coefficient func(i int) float64) vector {
+	square := v.mul(x, x)
+	var sums [2]vector
+	for i := degree; i >= 0; i-- {
+		term := v.number(coefficient(i))
+		if sum := sums[i%2]; sum != nil {
+			build.VFMADD231PD(sum, square, term)
+		}
+		sums[i%2] = term
+	}
+	return v.fma(sums[1], x, sums[0])
+}
+
+// exp writes x = k·ln 2 + r with |r| ≤ ½ ln 2, and sums the Taylor series of eʳ.
+func (v isa) exp(x vector) vector {
+	x = v.do(build.VMAXPD, v.number(-750), v.do(build.VMINPD, v.number(750), x))
+	k := v.sub(v.fma(x, v.number(math.Log2E), v.number(rounder)), v.number(rounder))
+	r := v.fma(k, v.number(-ln2Low), v.fma(k, v.number(-ln2High), x))
+	tail := v.polynomial(r, 11, func(i int) float64 { return 1 / math.Gamma(float64(i+3)) })
+	y := v.add(v.fma(v.mul(r, r), tail, r), v.number(1))
+
+	// 2ᵏ comes in two factors, so that overflow and underflow happen by themselves.
+	biased := v.number(rounder + exponentBias)
+	first := v.fma(k, v.number(0.5), biased)
+	second := v.add(v.sub(k, v.sub(first, biased)), biased)
+	for _, factor := range []vector{first, second} {
+		y = v.mul(y, v.do(build.VPSLLQ, factor, operand.U8(mantissaBits)))
+	}
+	return y
+}
+
+// log writes x = 2ᵏ(1 + f) with √½ ≤ 1 + f < √2. With s = f/(2 + f),
+//
+//	ln(1 + f) = 2 artanh s = f − s·(f − Σ 2s²ⁿ/(2n + 1)), n ≥ 1.
+func (v isa) log(x vector) vector {
+	low := math.Float64bits(math.Sqrt2 / 2)
+	shifted := v.do(build.VPADDQ, x, v.bits(math.Float64bits(1)-low))
+	exponent := v.do(build.VPSRLQ, shifted, operand.U8(mantissaBits))
+	k := v.sub(v.do(build.VORPD, exponent, v.number(rounder)), v.number(rounder+exponentBias))
+	f := v.sub(v.do(build.VPADDQ, v.and(shifted, v.bits(1<<mantissaBits-1)), v.bits(low)), v.number(1))
+	s := v.div(f, v.add(f, v.number(2)))
+	square := v.mul(s, s)
+	series := v.polynomial(square, 9, func(i int) float64 { return 2 / float64(2*i+3) })
+	y := v.fma(s, v.sub(v.mul(square, series), f), v.mul(k, v.number(ln2Low)))
+	y = v.fma(k, v.number(ln2High), v.add(y, f))
+
+	zero := v.zero()
+	y = v.choose(v.compare(x, notLess, v.number(math.Inf(1))), x, y)
+	y = v.choose(v.compare(x, equal, zero), v.number(math.Inf(-1)), y)
+	return v.choose(v.compare(x, less, zero), v.number(math.NaN()), y)
+}
