@@ -1,0 +1,247 @@
+package ecosystem
+
+import (
+	"slices"
+	"strings"
+
+	"shoal/fleet"
+	"shoal/formula"
+	"shoal/internal/graph"
+	"shoal/likelihood"
+	"shoal/stock"
+)
+
+// Quantity is something that an assessment reports for each year.
+type Quantity string
+
+// The quantities of every stock. A Method may add its own.
+const (
+	Biomass          Quantity = "biomass"           // kg, at the start of the year
+	SpawningBiomass  Quantity = "spawning_biomass"  // kg, at the start of the year
+	Abundance        Quantity = "abundance"         // fish, at the start of the year
+	Recruitment      Quantity = "recruitment"       // fish, over the year
+	Catch            Quantity = "catch"             // kg, over the year
+	FishingMortality Quantity = "fishing_mortality" // over the year
+)
+
+// Everywhere is the Area of a series over all areas.
+const Everywhere = "all"
+
+// Series is a quantity by year.
+type Series struct {
+	Quantity    Quantity
+	Stock, Area string
+	// Whole marks the series of a whole species over all areas: those that advice rests on.
+	Whole  bool
+	Years  []int
+	Values []graph.Value
+}
+
+// Species is stocks that are stages or parts of one population.
+type Species struct {
+	Name   string
+	Stocks []*stock.Stock
+}
+
+// Species groups the stocks by the species that they state or, if they state none, by the fish that pass between them.
+func (m *Model) Species() []Species {
+	group := make([]int, len(m.Stocks))
+	for i := range group {
+		group[i] = i
+	}
+	for _, a := range m.Stocks {
+		for _, b := range m.Stocks {
+			stated := a.Species != "" && b.Species != ""
+			if stated && a.Species == b.Species || !stated && slices.Contains(a.Feeds(), b) {
+				old, merged := max(group[a.Index], group[b.Index]), min(group[a.Index], group[b.Index])
+				for i := range group {
+					if group[i] == old {
+						group[i] = merged
+					}
+				}
+			}
+		}
+	}
+	var all []Species
+	for first := range m.Stocks {
+		stocks := slices.DeleteFunc(slices.Clone(m.Stocks), func(s *stock.Stock) bool { return group[s.Index] != first })
+		if len(stocks) > 0 {
+			all = append(all, Species{m.speciesName(stocks), stocks})
+		}
+	}
+	return all
+}
+
+// speciesName is the name stated, or else what the stocks' names start with, or else all of them.
+func (m *Model) speciesName(stocks []*stock.Stock) string {
+	const shortest = 3
+	prefix := []rune(stocks[0].Name)
+	names := make([]string, len(stocks))
+	for i, s := range stocks {
+		if s.Species != "" {
+			return s.Species
+		}
+		for names[i] = s.Name; !strings.HasPrefix(s.Name, string(prefix)); {
+			prefix = prefix[:len(prefix)-1]
+		}
+	}
+	name := strings.TrimRight(string(prefix), "._- ")
+	clashes := slices.ContainsFunc(m.Stocks, func(s *stock.Stock) bool {
+		return s.Name == name || !slices.Contains(stocks, s) && strings.HasPrefix(s.Name, name)
+	})
+	if len(name) < shortest || clashes {
+		return strings.Join(names, "+")
+	}
+	return name
+}
+
+// Series returns the yearly quantities of each species and, where those differ from it, of each stock and area.
+func (s *Simulation) Series() []Series {
+	var all []Series
+	for _, species := range s.Model.Species() {
+		all = append(all, s.seriesByArea(species, true)...)
+		for _, st := range species.Stocks {
+			if len(species.Stocks) > 1 {
+				all = append(all, s.seriesByArea(Species{st.Name, []*stock.Stock{st}}, false)...)
+			}
+		}
+	}
+	for _, method := range s.Model.Methods {
+		all = append(all, method.Series(s.History)...)
+	}
+	return all
+}
+
+func (s *Simulation) seriesByArea(species Species, whole bool) []Series {
+	var areas []int
+	for area := range s.Model.Areas {
+		if slices.ContainsFunc(species.Stocks, func(st *stock.Stock) bool { return st.LivesIn(area) }) {
+			areas = append(areas, area)
+		}
+	}
+	all := s.seriesOf(Selection{species.Stocks, areas}, Series{Stock: species.Name, Area: Everywhere, Whole: whole})
+	for _, area := range areas {
+		if len(areas) > 1 {
+			all = append(all, s.seriesOf(Selection{species.Stocks, []int{area}}, Series{Stock: species.Name, Area: s.Model.Areas[area].Name})...)
+		}
+	}
+	return all
+}
+
+func (s *Simulation) seriesOf(sel Selection, blank Series) []Series {
+	quantities := []Quantity{Biomass, SpawningBiomass, Abundance, Recruitment, Catch, FishingMortality}
+	all := make([]Series, len(quantities))
+	for i, q := range quantities {
+		all[i] = blank
+		all[i].Quantity = q
+		for year := s.Model.Calendar.FirstYear; year <= s.Model.Calendar.LastYear; year++ {
+			all[i].Years = append(all[i].Years, year)
+			all[i].Values = append(all[i].Values, sel.Yearly(s.History, q, year))
+		}
+	}
+	return all
+}
+
+// Selection is some stocks in some areas.
+type Selection struct {
+	Stocks []*stock.Stock
+	Areas  []int
+}
+
+// Yearly returns a quantity in one year of a history. A year that the run only partly covers counts only those steps.
+func (sel Selection) Yearly(h *likelihood.History, q Quantity, year int) graph.Value {
+	first, end := h.World.Calendar.Year(year)
+	start, steps := &h.Steps[first], h.Steps[first:end]
+	start.Doing("results", sel.Stocks[0].Name)
+	fleets := slices.DeleteFunc(slices.Clone(h.Web.Predators), func(p *fleet.Predator) bool { return !p.Fishes() })
+	if q == FishingMortality {
+		return sel.referenceMortality(sel.MortalityAtAge(h, fleets, year))
+	}
+	total := h.Env.Graph.Scalar(0)
+	sel.each(func(st *stock.Stock, area int) {
+		fish := start.Start[st.Index][area]
+		switch q {
+		case Biomass:
+			total = total.Add(fish.Biomass.ColSums().Sum())
+		case SpawningBiomass:
+			total = total.Add(fish.Biomass.Mul(formula.Clip(st.Cells(start.In(area).Env).Eval(st.Mature))).Sum())
+		case Abundance:
+			total = total.Add(fish.Numbers.ColSums().Sum())
+		case Recruitment:
+			for _, m := range steps {
+				for _, flow := range m.Recruits {
+					if flow.Stock == st && flow.Area == area {
+						total = total.Add(flow.Number)
+					}
+				}
+			}
+		default:
+			for _, m := range steps {
+				for _, f := range fleets {
+					total = total.Add(m.Feeding[area].Consumption(m.Here, f, h.Web.PreyOf(st)).Sum())
+				}
+			}
+		}
+	})
+	return total
+}
+
+func (sel Selection) each(do func(st *stock.Stock, area int)) {
+	for _, st := range sel.Stocks {
+		for _, area := range sel.Areas {
+			if st.LivesIn(area) {
+				do(st, area)
+			}
+		}
+	}
+}
+
+// Ages spans the ages of the selected stocks.
+func (sel Selection) Ages() stock.Ages { return stock.Destination{Into: sel.Stocks}.Ages() }
+
+// MortalityAtAge is the mortality that some predators caused in a year, as a column over the selection's ages:
+//
+//	Σ −ln(1 − taken/number)   over substeps
+func (sel Selection) MortalityAtAge(h *likelihood.History, predators []*fleet.Predator, year int) graph.Value {
+	ages := sel.Ages()
+	zeros := h.Env.Graph.Zeros(ages.Len(), 1)
+	total := zeros
+	first, end := h.World.Calendar.Year(year)
+	for _, m := range h.Steps[first:end] {
+		for substep := range m.Step.Substeps {
+			numbers, taken := zeros, zeros
+			sel.each(func(st *stock.Stock, area int) {
+				prey, course := h.Web.PreyOf(st), m.Feeding[area][substep:substep+1]
+				byAge := func(x graph.Value) graph.Value { return x.RowSums().Place(ages.Len(), 1, st.Ages.Min-ages.Min, 0) }
+				numbers = numbers.Add(byAge(course.Last().Supplies[prey].Fish.Numbers))
+				for _, p := range predators {
+					for _, haul := range course.Catch(m.Here, p, prey, true) {
+						taken = taken.Add(byAge(haul.Fish.Numbers.Mul(haul.Share)))
+					}
+				}
+			})
+			total = total.Sub(taken.Ratio(numbers).Neg().Log1p())
+		}
+	}
+	return total
+}
+
+// referenceMortality is the mean over the reference ages of the first stock that has some, or else the highest.
+func (sel Selection) referenceMortality(atAge graph.Value) graph.Value {
+	ages := sel.Ages()
+	at := func(age int) graph.Value { return atAge.Slice(age-ages.Min, age-ages.Min+1, 0, 1) }
+	result := atAge.Graph().Scalar(0)
+	for _, st := range sel.Stocks {
+		reference := slices.DeleteFunc(slices.Clone(st.ReferenceAges), func(age int) bool { return age < ages.Min || age > ages.Max })
+		for _, age := range reference {
+			result = result.Add(at(age).Times(1 / float64(len(reference))))
+		}
+		if len(reference) > 0 {
+			return result
+		}
+	}
+	for age := ages.Min; age <= ages.Max; age++ {
+		result = result.Max(at(age))
+	}
+	return result
+}

@@ -1,0 +1,158 @@
+package ecosystem
+
+import (
+	"shoal/fleet"
+	"shoal/formula"
+	"shoal/growth"
+	"shoal/internal/frame"
+	"shoal/likelihood"
+	"shoal/stock"
+)
+
+// simulator carries the ecosystem through time.
+type simulator struct {
+	*Model
+	sea    *stock.Sea
+	feeder *fleet.Feeder
+
+	now likelihood.Moment
+	// unfed is the fish before the last substep's deaths, whose weights drive growth.
+	unfed stock.Census
+}
+
+// run simulates every step and returns what happened.
+func (m *Model) run(env formula.Env, world *frame.World) *likelihood.History {
+	h := &likelihood.History{Env: env, World: world, Web: &m.Web}
+	s := &simulator{Model: m, sea: stock.NewSea(env.Graph, m.Stocks, m.Taggings, len(m.Areas)), feeder: m.Web.Start()}
+	for index := range m.Calendar.Len() {
+		s.now = likelihood.Moment{Here: world.At(env, index)}
+		s.step()
+		h.Steps = append(h.Steps, s.now)
+	}
+	return h
+}
+
+// step advances the ecosystem by one time step, in Gadget's order of events.
+func (s *simulator) step() {
+	s.begin()
+	s.migrate()
+	s.feed()
+	s.inEachArea(s.develop)
+	s.observe()
+	s.inEachArea(s.age)
+	s.end()
+}
+
+func (s *simulator) begin() {
+	if s.now.Step.Index == 0 {
+		s.inEachArea(func(here frame.Here, stocks []*stock.Stock) {
+			for _, st := range stocks {
+				s.sea.Start(here, st)
+			}
+		})
+	}
+	for _, t := range s.Taggings {
+		s.sea.Release(s.now.Here, t)
+	}
+	s.now.Start = s.sea.Census()
+	s.now.Env = s.now.WithSizes(s.now.Start.Size(s.now.Graph))
+}
+
+func (s *simulator) migrate() {
+	for _, st := range s.Stocks {
+		s.sea.Migrate(s.now.Here, st)
+	}
+}
+
+// feed is predation and natural mortality, substep by substep.
+func (s *simulator) feed() {
+	s.now.Feeding = make([]fleet.Feeding, len(s.Areas))
+	for range s.now.Step.Substeps {
+		s.unfed = s.sea.Census()
+		s.inEachArea(func(here frame.Here, stocks []*stock.Stock) {
+			course := s.feeder.Feed(here, s.sea, s.now.Feeding[here.Area])
+			s.now.Feeding[here.Area] = append(s.now.Feeding[here.Area], course)
+			for _, st := range stocks {
+				s.sea.Survive(here, st, course.Spared(here, s.Web.PreyOf(st)))
+			}
+		})
+	}
+}
+
+// develop is growth, maturation, spawning, recruitment and straying.
+func (s *simulator) develop(here frame.Here, stocks []*stock.Stock) {
+	var maturing, strays []stock.School
+	for _, st := range stocks {
+		maturing = append(maturing, s.sea.Grow(here, st, s.condition(here, st))...)
+	}
+	broods := make([][]stock.Brood, len(stocks))
+	for i, st := range stocks {
+		broods[i] = s.sea.Spawn(here, st)
+	}
+	s.sea.Join(here, maturing...)
+	for i, st := range stocks {
+		s.sea.Recruit(here, st)
+		s.sea.Hatch(here, broods[i])
+	}
+	for _, st := range stocks {
+		strays = append(strays, s.sea.Stray(here, st)...)
+	}
+	s.sea.Join(here, strays...)
+}
+
+// condition is what a stock's growth responds to. A stock that does not eat has no ration.
+func (s *simulator) condition(here frame.Here, st *stock.Stock) growth.Condition {
+	fish, none := s.unfed[st.Index][here.Area], here.Graph.Scalar(0)
+	c := growth.Condition{Numbers: fish.Numbers, Biomass: fish.Biomass, FeedingLevel: none, MaxConsumption: none}
+	if st.Growth == nil || st.Growth.Uses()&formula.Set(formula.FeedingLevel, formula.MaxConsumption) == 0 {
+		return c
+	}
+	here.Doing("growth", st.Name)
+	feeding := s.now.Feeding[here.Area]
+	for _, p := range s.Web.Predators {
+		if p.Stock == st {
+			most := feeding.Last().Meals[p].Most.Times(float64(here.Step.Substeps))
+			c.FeedingLevel = p.Lengths.Interpolate(here.Env, feeding.FeedingLevel(here, p), st.Growth.Lengths)
+			c.MaxConsumption = p.Lengths.Interpolate(here.Env, most, st.Growth.Lengths)
+		}
+	}
+	return c
+}
+
+// observe notes the fish as surveys and harvest rules see them.
+func (s *simulator) observe() {
+	s.now.End = s.sea.Census()
+	s.feeder.Assess(s.now.Here, s.now.End)
+}
+
+// age moves the oldest fish on to other stocks and, at the end of a year, makes all a year older.
+func (s *simulator) age(here frame.Here, stocks []*stock.Stock) {
+	var moving []stock.School
+	for _, st := range stocks {
+		moving = append(moving, s.sea.Graduate(here, st)...)
+		if here.Step.EndsYear {
+			s.sea.Age(here, st)
+		}
+	}
+	s.sea.Join(here, moving...)
+}
+
+func (s *simulator) end() {
+	for _, t := range s.Taggings {
+		s.sea.Forget(s.now.Here, t)
+	}
+	s.now.Log, s.sea.Log = s.sea.Log, stock.Log{}
+}
+
+// inEachArea calls do with each area and the stocks that live there.
+func (s *simulator) inEachArea(do func(frame.Here, []*stock.Stock)) {
+	for area := range s.Areas {
+		var stocks []*stock.Stock
+		for _, st := range s.Stocks {
+			if st.LivesIn(area) {
+				stocks = append(stocks, st)
+			}
+		}
+		do(s.now.In(area), stocks)
+	}
+}

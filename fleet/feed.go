@@ -1,0 +1,168 @@
+package fleet
+
+import (
+	"math"
+	"slices"
+
+	"shoal/formula"
+	"shoal/growth"
+	"shoal/internal/frame"
+	"shoal/internal/graph"
+	"shoal/internal/quirk"
+	"shoal/stock"
+)
+
+// Feeder is a Web during a simulation, with what it carries from step to step.
+type Feeder struct {
+	*Web
+	quotas  map[quotaKey]graph.Value
+	limits  map[*HarvestRule]graph.Value // last year's catch limit
+	allowed map[allowance]graph.Value
+	larder  map[store]stock.Population // see quirk.StaleFood
+}
+
+type store struct {
+	food *Prey
+	area int
+}
+
+// Start returns the web before the first step.
+func (w *Web) Start() *Feeder {
+	return &Feeder{
+		Web: w, quotas: map[quotaKey]graph.Value{}, limits: map[*HarvestRule]graph.Value{},
+		allowed: map[allowance]graph.Value{}, larder: map[store]stock.Population{},
+	}
+}
+
+// sitting is a course that is being worked out.
+type sitting struct {
+	frame.Here
+	*Feeder
+	*Course
+	sea     *stock.Sea
+	earlier Feeding // the step's substeps so far
+}
+
+// Feed works out one substep's predation in an area, after the step's earlier
+// ones. It takes nothing from the sea: Spared says what to leave.
+func (f *Feeder) Feed(here frame.Here, sea *stock.Sea, earlier Feeding) *Course {
+	s := &sitting{here, f, &Course{map[*Prey]*Supply{}, map[*Predator]*Meal{}}, sea, earlier}
+	for _, prey := range f.Prey {
+		if slices.Contains(prey.Areas, here.Area) {
+			here.Doing("predation", prey.Name)
+			s.Supplies[prey] = s.supply(prey)
+		}
+	}
+	var meals []*Meal
+	for _, p := range f.Predators {
+		if !slices.Contains(p.Areas, here.Area) {
+			continue
+		}
+		here.Doing("predation", p.Name)
+		m := &Meal{Predator: p}
+		if p.Appetite.want(s, m) {
+			s.Meals[p] = m
+			meals = append(meals, m)
+		}
+	}
+	for _, prey := range f.Prey {
+		if supply := s.Supplies[prey]; supply != nil {
+			here.Doing("predation", prey.Name)
+			s.settle(supply, meals)
+		}
+	}
+	return s.Course
+}
+
+func (s *sitting) supply(prey *Prey) *Supply {
+	supply := &Supply{Prey: prey, Energy: s.Eval(prey.Energy)}
+	if prey.Stock != nil {
+		supply.Fish = s.sea.Of(prey.Stock, s.Area).Map(prey.Stock.Lengths.To(s.Here, prey.Lengths, growth.Counting).Apply)
+		return supply
+	}
+	amount := s.Eval(prey.Amount)
+	supply.Fish = stock.Population{Numbers: amount, Biomass: amount}
+	last, stocked := s.larder[store{prey, s.Area}]
+	switch {
+	case !amount.IsZero():
+		s.larder[store{prey, s.Area}] = supply.Fish
+	case stocked && s.Quirks.Applies(quirk.StaleFood):
+		supply.Fish, supply.uncapped = last, true
+	}
+	return supply
+}
+
+// bites lays out a predator's suitability for each of its prey in the area. env may give predator_length.
+func (s *sitting) bites(env formula.Env, p *Predator) []*Bite {
+	var bites []*Bite
+	for _, link := range p.Diet {
+		supply := s.Supplies[link.Prey]
+		if supply == nil {
+			continue
+		}
+		env := link.Prey.Lengths.On(env)
+		if link.Prey.Stock != nil {
+			env = link.Prey.Stock.Ages.On(env)
+		}
+		bites = append(bites, &Bite{Supply: supply, Link: link, Suitability: formula.Positive(env.Eval(link.Suitability))})
+	}
+	return bites
+}
+
+// settle adds up the demands on a prey and applies the cap.
+func (s *sitting) settle(supply *Supply, meals []*Meal) {
+	asked := s.Graph.Zeros(1, supply.Lengths.Len())
+	var shared []Bite // stocks with one suitability matrix need one product between them
+	for _, m := range meals {
+		b := m.Bite(supply.Prey)
+		if _, survey := m.Appetite.(Survey); b == nil || survey {
+			continue
+		}
+		if m.Stock == nil {
+			asked = asked.Add(b.Rate.Mul(b.Suitability))
+		} else if i := slices.IndexFunc(shared, func(o Bite) bool { return o.kernel == b.kernel && o.offer == b.offer }); i >= 0 {
+			shared[i].Rate = shared[i].Rate.Add(b.Rate)
+		} else {
+			shared = append(shared, *b)
+		}
+	}
+	for _, b := range shared {
+		asked = asked.Add(b.asks())
+	}
+	supply.Asked, supply.Taken = asked, asked
+	if !supply.uncapped && !asked.IsZero() {
+		supply.Taken = asked.Min(s.Graph.Scalar(s.cap()))
+	}
+}
+
+// cap is the share that one substep may take, such that a whole step takes at most MaxRatio.
+func (s *sitting) cap() float64 {
+	n := float64(s.Step.Substeps)
+	switch {
+	case n == 1:
+		return s.MaxRatio
+	case s.Quirks.Applies(quirk.SubstepCap):
+		return math.Pow(s.MaxRatio, n)
+	}
+	return 1 - math.Pow(1-s.MaxRatio, 1/n)
+}
+
+// asks is the bite's demand as a share of the prey's biomass.
+func (b *Bite) asks() graph.Value {
+	if !b.kernel.Valid() {
+		return b.Rate.Mul(b.Suitability)
+	}
+	return b.Rate.MatMul(graph.Dense(b.kernel)).Mul(b.offer)
+}
+
+// Spared is the share of each cell of a stock that the course leaves alive.
+func (c *Course) Spared(here frame.Here, prey *Prey) graph.Value {
+	supply := c.Supplies[prey]
+	spared := formula.Complement(supply.Taken)
+	if prey.Eaten && here.Quirks.Applies(quirk.WeightlessFish) {
+		spared = spared.Mul(formula.NotZero(supply.Fish.Biomass.ColSums()))
+	} else if supply.Taken.IsZero() {
+		return here.Graph.Scalar(1)
+	}
+	return prey.Stock.Lengths.To(here, prey.Lengths, growth.Counting).Back(spared)
+}

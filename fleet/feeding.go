@@ -1,0 +1,156 @@
+package fleet
+
+import (
+	"shoal/formula"
+	"shoal/internal/frame"
+	"shoal/internal/graph"
+	"shoal/internal/quirk"
+	"shoal/stock"
+)
+
+// Feeding is a step's predation in one area, a course for each substep. Its
+// methods lay out what was eaten only when somebody asks.
+type Feeding []*Course
+
+// Last is the course of the last substep.
+func (f Feeding) Last() *Course { return f[len(f)-1] }
+
+// Bites returns a predator's bite of a prey in each substep that had one.
+func (f Feeding) Bites(p *Predator, prey *Prey) []*Bite {
+	var bites []*Bite
+	for _, c := range f {
+		if b := c.Meals[p].Bite(prey); b != nil {
+			bites = append(bites, b)
+		}
+	}
+	return bites
+}
+
+// Haul is a share of some fish, kept apart so that the fish can be pooled before they are multiplied.
+type Haul struct {
+	Fish  stock.Population // age × prey length
+	Share graph.Value
+}
+
+// Catch is the fish that a predator took of a prey; unless capped, those that it asked for.
+func (f Feeding) Catch(here frame.Here, p *Predator, prey *Prey, capped bool) []Haul {
+	bites := f.Bites(p, prey)
+	if len(bites) > 1 && p.Stock == nil && here.Quirks.Applies(quirk.SubstepCatch) {
+		last := bites[len(bites)-1]
+		return []Haul{{last.Fish, f.Rate(here, p, prey).Mul(f.UsedSuitability(p, prey, capped))}}
+	}
+	_, survey := p.Appetite.(Survey)
+	hauls := make([]Haul, len(bites))
+	for i, b := range bites {
+		hauls[i] = Haul{b.Fish, b.asks()}
+		if capped && !survey {
+			hauls[i].Share = hauls[i].Share.Mul(b.Cut())
+		}
+	}
+	return hauls
+}
+
+// UsedSuitability is the suitability, times the cut of every substep if capped. The predator must have had a bite.
+func (f Feeding) UsedSuitability(p *Predator, prey *Prey, capped bool) graph.Value {
+	bites := f.Bites(p, prey)
+	used := bites[0].Suitability
+	for _, b := range bites {
+		if capped {
+			used = used.Mul(b.Cut())
+		}
+	}
+	return used
+}
+
+// Rate is a predator's rate on a prey over the step: for a fleet, the share taken of fully suitable fish.
+func (f Feeding) Rate(here frame.Here, p *Predator, prey *Prey) graph.Value {
+	bites := f.Bites(p, prey)
+	total := here.Graph.Scalar(0)
+	if len(bites) > 1 && p.Stock == nil && here.Quirks.Applies(quirk.SubstepCatch) {
+		last := f.Last().Meals[p]
+		if !last.amount.Valid() {
+			return last.Bite(prey).Rate
+		}
+		for _, c := range f {
+			total = total.Add(c.Meals[p].suitable)
+		}
+		return last.amount.Ratio(total)
+	}
+	for _, b := range bites {
+		total = total.Add(b.Rate)
+	}
+	return total
+}
+
+// Consumption is the biomass that a predator took of a prey, by prey length.
+func (f Feeding) Consumption(here frame.Here, p *Predator, prey *Prey) graph.Value {
+	total := here.Graph.Zeros(1, prey.Lengths.Len())
+	for _, b := range f.Bites(p, prey) {
+		total = total.Add(share(b.asks().Mul(b.Cut()), b.Fish.Biomass))
+	}
+	return total
+}
+
+// ConsumptionByPredator is the biomass that each length of a stock took of a
+// prey, counting each prey length by the given weight.
+func (f Feeding) ConsumptionByPredator(p *Predator, prey *Prey, weight graph.Value) graph.Value {
+	total := weight.Graph().Zeros(1, p.Lengths.Len())
+	for _, b := range f.Bites(p, prey) {
+		total = total.Add(b.byPredator(b.Cut().Mul(weight)))
+	}
+	return total
+}
+
+// Shortfall is what a predator wanted and did not get: a scalar for a fleet, in
+// the units of its amount, and kg by length for a stock.
+func (f Feeding) Shortfall(here frame.Here, p *Predator) graph.Value {
+	total := here.Graph.Scalar(0)
+	for _, c := range f {
+		m := c.Meals[p]
+		if _, survey := p.Appetite.(Survey); m == nil || survey {
+			continue
+		}
+		present := here.Graph.Scalar(0)
+		for _, b := range m.Bites {
+			present = present.Add(b.Present())
+			if denied := formula.Complement(b.Cut()); p.Stock != nil {
+				total = total.Add(b.byPredator(denied))
+			} else {
+				total = total.Add(share(b.asks().Mul(denied), m.units(b)).Sum())
+			}
+		}
+		if m.amount.Valid() {
+			total = total.Add(m.amount.Mul(formula.IsZero(present)))
+		}
+	}
+	return total
+}
+
+// Excess is the biomass asked of a prey beyond the cap, by length.
+func (f Feeding) Excess(here frame.Here, prey *Prey) graph.Value {
+	total := here.Graph.Zeros(1, prey.Lengths.Len())
+	for _, c := range f {
+		if supply := c.Supplies[prey]; supply != nil && supply.Asked != supply.Taken {
+			total = total.Add(supply.Excess())
+		}
+	}
+	return total
+}
+
+// FeedingLevel is a stock's feeding level by length, less what the cap denied it, as a mean over substeps.
+func (f Feeding) FeedingLevel(here frame.Here, p *Predator) graph.Value {
+	total := here.Graph.Zeros(1, p.Lengths.Len())
+	for _, c := range f {
+		m := c.Meals[p]
+		denied := here.Graph.Scalar(0)
+		for _, b := range m.Bites {
+			lost := b.byPredator(formula.Complement(b.Cut()))
+			if !b.Energy.Plus(-1).IsZero() && !here.Quirks.Applies(quirk.FeedingLevelUnits) {
+				lost = lost.Mul(b.Energy)
+			}
+			denied = denied.Add(lost)
+		}
+		total = total.Add(m.Level.Mul(formula.Complement(denied.Ratio(m.EnergyWants))))
+	}
+	return total.Times(1 / float64(len(f)))
+}

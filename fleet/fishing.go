@@ -1,0 +1,124 @@
+package fleet
+
+import (
+	"shoal/formula"
+	"shoal/internal/graph"
+	"shoal/internal/quirk"
+)
+
+// Landings is a fleet that takes a given amount in each step, shared over what is suitable:
+//
+//	rate = amount / Σ S(l)·B(l)      (N for B if the amount is in fish)
+type Landings struct {
+	Amount    formula.Expr // kg, or fish
+	InNumbers bool
+}
+
+func (f *Landings) want(s *sitting, m *Meal) bool {
+	amount := s.Eval(f.Amount)
+	if allowed, ok := s.allowed[allowance{m.Predator, s.Step.Index}]; ok {
+		amount = amount.Mul(allowed)
+	}
+	if amount.IsZero() {
+		return false
+	}
+	m.Bites = s.bites(s.Env, m.Predator)
+	m.amount, m.inNumbers = amount.Times(1/float64(s.Step.Substeps)), f.InNumbers
+	m.suitable = s.Graph.Scalar(0)
+	for _, b := range m.Bites {
+		m.suitable = m.suitable.Add(share(b.Suitability, m.units(b)).Sum())
+	}
+	for _, b := range m.Bites {
+		b.Rate = m.amount.Ratio(m.suitable)
+	}
+	return true
+}
+
+// units returns the prey in the units of the predator's demand.
+func (m *Meal) units(b *Bite) graph.Value {
+	if m.inNumbers {
+		return b.Fish.Numbers
+	}
+	return b.Fish.Biomass
+}
+
+// Effort is a fleet whose catch is in proportion to the stock:
+//
+//	rate = effort · catchability · quota · Δt
+type Effort struct {
+	Amount formula.Expr // per year
+	Quota  *Quota       // may be nil
+}
+
+func (f *Effort) want(s *sitting, m *Meal) bool {
+	effort := s.Eval(f.Amount).Times(s.Step.Dt / float64(s.Step.Substeps))
+	if effort.IsZero() && (f.Quota == nil || !f.Quota.Annual || s.Quirks.Applies(quirk.SharedQuota)) {
+		return false
+	}
+	m.Bites = s.bites(s.Env, m.Predator)
+	for _, b := range m.Bites {
+		b.Rate = effort.Mul(s.Eval(b.Link.Catchability))
+		if f.Quota != nil {
+			b.Rate = b.Rate.Mul(f.Quota.level(s, b.Prey))
+		}
+	}
+	return !effort.IsZero()
+}
+
+// Survey is a fleet that samples in every step and removes nothing.
+type Survey struct{}
+
+func (Survey) want(s *sitting, m *Meal) bool {
+	m.Bites = s.bites(s.Env, m.Predator)
+	for _, b := range m.Bites {
+		b.Rate = s.Graph.Scalar(1 / float64(s.Step.Substeps))
+	}
+	return true
+}
+
+// Quota scales a fleet's effort by the biomass in the area.
+type Quota struct {
+	Prey   []*Prey // whose biomass counts; nil for each prey's own
+	Annual bool    // set in a year's first step, and held
+	Rate   formula.Expr
+}
+
+type quotaKey struct {
+	quota *Quota
+	prey  *Prey
+	area  int
+}
+
+func (q *Quota) level(s *sitting, prey *Prey) graph.Value {
+	key := quotaKey{q, prey, s.Area}
+	due := s.Step.Step == 1 && len(s.earlier) == 0 || !s.quotas[key].Valid()
+	if q.Annual && s.Quirks.Applies(quirk.SharedQuota) {
+		key.area, due = 0, s.Step.Step == 1
+		if q.Prey != nil {
+			key.prey = nil
+		}
+	}
+	if due || !q.Annual {
+		counted := q.Prey
+		if counted == nil {
+			counted = []*Prey{prey}
+		}
+		biomass := s.Graph.Scalar(0)
+		for _, p := range counted {
+			if supply := s.Supplies[p]; supply != nil {
+				biomass = biomass.Add(supply.Fish.Biomass.ColSums().Sum())
+			}
+		}
+		s.quotas[key] = s.With(formula.Biomass, biomass).Eval(q.Rate)
+	}
+	if level := s.quotas[key]; level.Valid() {
+		return level
+	}
+	return s.Graph.Scalar(0)
+}
+
+// Fishes reports whether the predator is a fleet that removes fish.
+func (p *Predator) Fishes() bool {
+	_, survey := p.Appetite.(Survey)
+	return p.Stock == nil && !survey
+}

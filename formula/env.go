@@ -1,0 +1,96 @@
+package formula
+
+import (
+	"shoal/internal/diag"
+	"shoal/internal/graph"
+)
+
+// Env gives the variables their values. It is copied, never changed, to set one.
+type Env struct {
+	*shared
+	vars  [variableCount]graph.Value
+	sizes func(*Size) graph.Value
+}
+
+// shared is common to all environments of one graph.
+type shared struct {
+	Graph *graph.Graph
+	// Problems gathers what only shows while building, such as a year missing from a table.
+	Problems *diag.List
+
+	params []graph.Value
+	built  map[use]graph.Value
+	kept   map[any]any // see Once
+}
+
+// use is a formula with the values of the variables that it reads.
+type use struct {
+	expr Expr
+	vars [variableCount]graph.Value
+}
+
+// NewEnv starts an environment in which params[free[i]] is the graph's input i.
+// The other parameters are constants, so whatever depends on them alone folds away.
+func NewEnv(g *graph.Graph, params []Parameter, free []int) Env {
+	values := make([]graph.Value, len(params))
+	for i, p := range params {
+		values[i] = g.Scalar(p.Value)
+	}
+	for input, i := range free {
+		values[i] = g.Input(input)
+	}
+	return Env{
+		shared: &shared{Graph: g, Problems: &diag.List{}, params: values, built: map[use]graph.Value{}, kept: map[any]any{}},
+		sizes:  func(*Size) graph.Value { return g.Scalar(0) },
+	}
+}
+
+// With returns the environment with v set to value.
+func (e Env) With(v Variable, value graph.Value) Env {
+	e.vars[v] = value
+	return e
+}
+
+// WithNumber returns the environment with v set to a constant.
+func (e Env) WithNumber(v Variable, value float64) Env {
+	return e.With(v, e.Graph.Scalar(value))
+}
+
+// WithSizes returns the environment with the sizes of stocks given by sizes.
+func (e Env) WithSizes(sizes func(*Size) graph.Value) Env {
+	e.sizes = sizes
+	return e
+}
+
+// Eval lays x out on the graph. The result has the joint shape of the variables that x uses.
+func (e Env) Eval(x Expr) graph.Value {
+	uses := x.Uses()
+	if _, plain := x.(Const); plain || uses&Sizes != 0 {
+		return x.build(&e)
+	}
+	if uses.Has(Cohort) {
+		uses |= Set(Year, Age)
+	}
+	key := use{expr: x}
+	for v := range uses.All() {
+		key.vars[v] = e.vars[v]
+	}
+	value, ok := e.built[key]
+	if !ok {
+		value = x.build(&e)
+		e.built[key] = value
+	}
+	return value
+}
+
+// Once calls build the first time that it meets key on this graph, and returns that result ever after.
+// The graph would share the nodes anyway; this saves laying them out again in every step.
+// Give each purpose a key type of its own.
+func Once[K comparable, V any](e Env, key K, build func() V) V {
+	if value, ok := e.kept[key].(V); ok {
+		return value
+	}
+	value := build()
+	e.kept[key] = value
+	return value
+}

@@ -1,0 +1,69 @@
+// Package formula holds the expressions of a model. Wherever a model takes a
+// number it takes a formula: of parameters, of variables such as age and length,
+// and of look-ups in tables.
+//
+// A formula is never run. Env.Eval lays it out on the graph, where length is a
+// row and age a column, so one formula covers a whole age × length matrix and
+// has a gradient.
+package formula
+
+import (
+	"shoal/internal/diag"
+	"shoal/internal/graph"
+)
+
+// Expr is a formula.
+type Expr interface {
+	// Uses tells what the formula depends on.
+	Uses() Variables
+	build(*Env) graph.Value
+}
+
+// Const is a number.
+type Const float64
+
+// Uses returns no variables.
+func (Const) Uses() Variables            { return 0 }
+func (c Const) build(e *Env) graph.Value { return e.Graph.Scalar(float64(c)) }
+
+// Param is a parameter, by its place in the model's list.
+type Param int
+
+// Uses returns Parameters.
+func (Param) Uses() Variables            { return Parameters }
+func (p Param) build(e *Env) graph.Value { return e.params[p] }
+
+// Parameter is a number that a user sets or a search estimates.
+type Parameter struct {
+	Name         string
+	Value        float64
+	Lower, Upper float64 // ±Inf where there is none
+	Estimated    bool
+	Log          bool // searched on a log scale
+	Phase        int  // the first phase of a fit in which it moves
+	Pos          diag.Pos
+}
+
+// Size is the total biomass (kg) or number of some stocks at the time of asking.
+type Size struct {
+	Stocks  []int
+	Areas   []int // nil for all
+	Biomass bool
+}
+
+// Uses returns Sizes.
+func (*Size) Uses() Variables            { return Sizes }
+func (s *Size) build(e *Env) graph.Value { return e.sizes(s) }
+
+// Value works out a formula that uses no variables, at the parameters' present values.
+func Value(x Expr, params []Parameter) (float64, error) {
+	if c, ok := x.(Const); ok {
+		return float64(c), nil
+	}
+	if x.Uses()&Parameters == 0 {
+		params = nil
+	}
+	env := NewEnv(graph.New(), params, nil)
+	values, _ := env.Eval(x).Constant()
+	return values[0], env.Problems.Err()
+}

@@ -1,0 +1,135 @@
+package growth
+
+import (
+	"shoal/formula"
+	"shoal/internal/frame"
+	"shoal/internal/graph"
+	"shoal/internal/quirk"
+)
+
+// Growth is how the fish of a stock gain length and weight in a step. Exactly
+// one of Weight, WeightGain and NewWeight is set.
+type Growth struct {
+	// Lengths is the grid on which mean growth is worked out. It may be coarser than the stock's.
+	Lengths   *Grid
+	Increment formula.Expr // the mean gain in length
+	Spread    Spread
+
+	// Weight is a length-weight curve: a fish gains what the curve gains between its old length and its new.
+	Weight formula.Expr
+	// WeightGain is the mean gain. A fish that jumps j groups, where the mean is ȷ̄, gains
+	// (j − ȷ̄)·WeightExponent·W·dl/L more.
+	WeightGain, WeightExponent formula.Expr
+	// NewWeight is the weight of every fish after growing, by its new length.
+	NewWeight formula.Expr
+}
+
+// Uses tells what the growth formulas depend on.
+func (gr *Growth) Uses() formula.Variables {
+	return formula.UsedBy(gr.Increment, gr.Weight, gr.WeightGain, gr.WeightExponent, gr.NewWeight) | gr.Spread.Uses()
+}
+
+// Condition is the state of the fish that growth responds to.
+type Condition struct {
+	// Numbers and Biomass are age × length, on the stock's grid.
+	Numbers, Biomass graph.Value
+	// FeedingLevel and MaxConsumption are rows on the growth grid, or scalars.
+	FeedingLevel, MaxConsumption graph.Value
+}
+
+// Update is one step's growth on a stock's grid. Equal updates are ==.
+type Update struct {
+	// Increment is the mean gain in length of each group.
+	Increment graph.Value
+	// Jumps is the chance of j jumps (a row) from each group (a column).
+	Jumps graph.Value
+
+	curve     graph.Value // weight at length, or
+	gains     graph.Value // the weight gained on each jump, or
+	newWeight graph.Value
+}
+
+// Update works out the step's growth. If the formulas use age, here must give one.
+func (gr *Growth) Update(here frame.Here, grid *Grid, c Condition) Update {
+	env := gr.Lengths.On(here.Env).With(formula.FeedingLevel, c.FeedingLevel).With(formula.MaxConsumption, c.MaxConsumption)
+	if gr.Uses().Has(formula.Weight) {
+		pool := grid.To(here, gr.Lengths, Counting)
+		env = env.With(formula.Weight, pool.Apply(c.Biomass.ColSums()).Ratio(pool.Apply(c.Numbers.ColSums())))
+	}
+	onGrid := func(x formula.Expr) graph.Value { return gr.Lengths.Interpolate(env, env.Eval(x), grid) }
+	if gr.WeightGain != nil {
+		env = env.With(formula.WeightGain, env.Eval(gr.WeightGain))
+	}
+	u := Update{Increment: onGrid(gr.Increment)}
+	u.Jumps = gr.Spread.Jumps(grid.On(here.Env), grid, u.Increment)
+
+	switch {
+	case gr.NewWeight != nil:
+		u.newWeight = onGrid(gr.NewWeight)
+	case gr.WeightGain != nil:
+		gained := grid.Paths(env, u.Jumps.Rows()).Increment
+		beyondMean := gained.Sub(u.Jumps.Mul(gained).ColSums())
+		weight := c.Biomass.ColSums().Ratio(c.Numbers.ColSums())
+		slope := here.Eval(gr.WeightExponent).Mul(weight).Div(grid.Midpoints(env))
+		u.gains = onGrid(gr.WeightGain).Add(beyondMean.Mul(slope))
+	case here.Quirks.Applies(quirk.WeightlessFish):
+		// Fish of no weight must keep exactly none, which the rounding in Apply's shorter way would spoil.
+		after := here.With(formula.Length, grid.Paths(env, u.Jumps.Rows()).After)
+		u.gains = after.Eval(gr.Weight).Sub(grid.On(here.Env).Eval(gr.Weight))
+	default:
+		u.curve = grid.On(here.Env).Eval(gr.Weight)
+	}
+	return u
+}
+
+// Carry moves numbers up the grid. The last group keeps those that would pass it.
+func (u Update) Carry(numbers graph.Value) graph.Value {
+	return numbers.MatMul(graph.Banded(u.Jumps))
+}
+
+// Apply grows the fish. A cell left with next to no fish or no biomass is emptied.
+func (u Update) Apply(numbers, biomass graph.Value) (grownNumbers, grownBiomass graph.Value) {
+	n := u.Carry(numbers)
+	var b graph.Value
+	switch {
+	case u.newWeight.Valid():
+		n = n.Keep(n)
+		return n, n.Mul(u.newWeight)
+	case u.gains.Valid():
+		b = u.Carry(biomass).Add(numbers.MatMul(graph.Banded(u.Jumps.Mul(u.gains))))
+	default:
+		// A fish keeps its distance from the curve, so only that excess needs carrying: two products, not three.
+		b = u.Carry(biomass.Sub(numbers.Mul(u.curve))).Add(n.Mul(u.curve))
+	}
+	n = n.Keep(b)
+	return n, b.Keep(n)
+}
+
+// Paths describes each jump (a row) from each group (a column).
+type Paths struct {
+	After     graph.Value // the length arrived at
+	Increment graph.Value // the length gained, as if the grid went on for ever
+	ToLast    graph.Value // 1 where the jump ends in the last group
+}
+
+// Paths returns the paths of 0 to jumps − 1 groups.
+func (g *Grid) Paths(env formula.Env, jumps int) Paths {
+	type paths struct {
+		on    *Grid
+		jumps int
+	}
+	return formula.Once(env, paths{g, jumps}, func() Paths {
+		n, last := g.Len(), g.Len()-1
+		after, increment, toLast := make([]float64, jumps*n), make([]float64, jumps*n), make([]float64, jumps*n)
+		for i := range after {
+			j, from := i/n, i%n
+			to := min(from+j, last)
+			after[i] = g.Mid(to)
+			increment[i] = g.Mid(to) - g.Mid(from) + float64(from+j-to)*g.Width(last)
+			if to == last {
+				toLast[i] = 1
+			}
+		}
+		return Paths{env.Graph.Const(jumps, n, after), env.Graph.Const(jumps, n, increment), env.Graph.Const(jumps, n, toLast)}
+	})
+}

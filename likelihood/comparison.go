@@ -1,0 +1,116 @@
+package likelihood
+
+import (
+	"cmp"
+	"slices"
+
+	"shoal/internal/frame"
+	"shoal/internal/graph"
+	"shoal/internal/quirk"
+)
+
+// Measure is the distance between a sample and its prediction.
+type Measure interface {
+	Sampler
+	// Score compares two matrices of the data's shape.
+	Score(p Pair) graph.Value
+	// Expected puts the prediction in the units of the data.
+	Expected(p Pair) graph.Value
+}
+
+// Pair is a sample beside its prediction.
+type Pair struct {
+	frame.Here
+	Data               *Data
+	Sample             *Sample
+	Observed, Modelled graph.Value
+}
+
+// timed is a measure that has a further cost for each data time, whatever the number of areas.
+type timed interface {
+	atTime(here frame.Here, d *Data, samples graph.Value, areas int) graph.Value
+}
+
+// Comparison scores each sample by itself.
+type Comparison struct {
+	Source Source
+	Measure
+	// Yearly pools the samples of each year, and scores the sums.
+	Yearly bool
+	Series bool // the data are a time series, not compositions
+}
+
+// Role implements Term.
+func (c *Comparison) Role() Role {
+	if c.Series {
+		return Trend
+	}
+	return Composition
+}
+
+// Fit implements Term.
+func (c *Comparison) Fit(h *History, d *Data) Fit {
+	g := h.Env.Graph
+	fit := Fit{Score: g.Scalar(0), Samples: make([]SampleFit, len(d.Samples))}
+	sums := make([]Pair, len(d.Areas))
+	order := d.inTimeOrder()
+	atTime, areas := g.Scalar(0), 0
+	for k, i := range order {
+		s := d.Samples[i]
+		modelled := predict(h, c.Source, d, s)
+		_, end := s.Steps(h)
+		p := Pair{h.at(end - 1).Here, d, s, d.matrix(g, s.Observed), modelled}
+		fit.Samples[i] = SampleFit{Modelled: modelled, Expected: c.Expected(p)}
+
+		if c.Yearly && s.Step > 0 {
+			var due bool
+			p, due = accumulate(sums[s.Area], p, order[k+1:])
+			if sums[s.Area] = p; !due {
+				continue
+			}
+		}
+		fit.Samples[i].Score = c.Score(p)
+		extra, ok := c.Measure.(timed)
+		if !ok {
+			fit.Score = fit.Score.Add(fit.Samples[i].Score)
+			continue
+		}
+		atTime, areas = atTime.Add(fit.Samples[i].Score), areas+1
+		if k+1 == len(order) || compareTimes(s, d.Samples[order[k+1]]) != 0 {
+			fit.Score = fit.Score.Add(extra.atTime(p.Here, d, atTime, areas))
+			atTime, areas = g.Scalar(0), 0
+		}
+	}
+	return fit
+}
+
+// accumulate adds a pair to its year's sums so far, and reports whether those are now complete.
+func accumulate(sums, p Pair, later []int) (Pair, bool) {
+	s := p.Sample
+	fresh := sums.Sample == nil || sums.Sample.Year != s.Year
+	due := !slices.ContainsFunc(later, func(i int) bool {
+		return p.Data.Samples[i].Year == s.Year && p.Data.Samples[i].Area == s.Area
+	})
+	odd := fresh && sums.Sample != nil && s.Step != 1 || due != p.Step.EndsYear
+	if odd && p.Quirks.Applies(quirk.YearlySums) {
+		fresh, due = sums.Sample == nil || s.Step == 1, p.Step.EndsYear
+	}
+	if !fresh {
+		p.Observed, p.Modelled = sums.Observed.Add(p.Observed), sums.Modelled.Add(p.Modelled)
+	}
+	return p, due
+}
+
+func compareTimes(a, b *Sample) int {
+	return cmp.Or(cmp.Compare(a.Year, b.Year), cmp.Compare(a.Step, b.Step))
+}
+
+// inTimeOrder returns the indices of the samples, earliest first.
+func (d *Data) inTimeOrder() []int {
+	order := make([]int, len(d.Samples))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return compareTimes(d.Samples[i], d.Samples[j]) })
+	return order
+}

@@ -1,0 +1,166 @@
+package likelihood
+
+import (
+	"slices"
+
+	"shoal/fleet"
+	"shoal/formula"
+	"shoal/internal/graph"
+	"shoal/stock"
+)
+
+// Source is what the model predicts for a sample.
+type Source interface {
+	// Predict returns a matrix of the data's shape for one step and some areas.
+	Predict(h *History, m *Moment, d *Data, areas []int) graph.Value
+}
+
+// predict sums a source over the steps of a sample.
+func predict(h *History, source Source, d *Data, s *Sample) graph.Value {
+	total := h.Env.Graph.Zeros(d.Shape())
+	for index, end := s.Steps(h); index < end; index++ {
+		total = total.Add(source.Predict(h, h.at(index), d, d.Areas[s.Area].Members))
+	}
+	return total
+}
+
+// Abundance is the fish in the sea at the end of a step.
+type Abundance struct {
+	Stocks  []*stock.Stock
+	Biomass bool
+	// Expected, if set, turns the number in each class into what a survey would see.
+	Expected formula.Expr
+}
+
+// Predict implements Source.
+func (a *Abundance) Predict(_ *History, m *Moment, d *Data, areas []int) graph.Value {
+	var parts []Part
+	for _, s := range a.Stocks {
+		for _, area := range areas {
+			if p := m.End[s.Index][area]; p.Valid() {
+				parts = append(parts, Part{Cells: cells(p, a.Biomass), Ages: s.Ages, Lengths: s.Lengths})
+			}
+		}
+	}
+	total := d.Tally(m.Here, parts)
+	if a.Expected == nil {
+		return total
+	}
+	env := m.In(areas[0]).With(formula.Number, total)
+	if d.Lengths != nil {
+		env = d.Lengths.On(env)
+	}
+	if d.Ages != nil && a.Expected.Uses()&formula.Aged != 0 {
+		youngest := make([]float64, len(d.Ages))
+		for i, class := range d.Ages {
+			if len(class.Members) > 0 {
+				youngest[i] = float64(slices.Min(class.Members))
+			}
+		}
+		env = env.With(formula.Age, m.Graph.Column(youngest))
+	}
+	return env.Eval(a.Expected).Broadcast(d.Shape())
+}
+
+func cells(p stock.Population, biomass bool) graph.Value {
+	if biomass {
+		return p.Biomass
+	}
+	return p.Numbers
+}
+
+// Catch is the fish that some fleets took of some stocks.
+type Catch struct {
+	Fleets  []*fleet.Predator
+	Stocks  []*stock.Stock
+	Biomass bool
+	// Capped counts what was taken; otherwise it is what was asked for, which is smoother where fish run short.
+	Capped bool
+}
+
+// Predict implements Source.
+func (c *Catch) Predict(h *History, m *Moment, d *Data, areas []int) graph.Value {
+	return d.Tally(m.Here, c.parts(h, m, areas, func(p stock.Population) graph.Value { return cells(p, c.Biomass) }))
+}
+
+// parts lists the hauls, each with the cells that pick takes from it.
+func (c *Catch) parts(h *History, m *Moment, areas []int, pick func(stock.Population) graph.Value) []Part {
+	var parts []Part
+	for _, f := range c.Fleets {
+		for _, s := range c.Stocks {
+			prey := h.Web.PreyOf(s)
+			for _, area := range areas {
+				for _, haul := range m.Feeding[area].Catch(m.Here, f, prey, c.Capped) {
+					parts = append(parts, Part{pick(haul.Fish), haul.Share, s.Ages, prey.Lengths})
+				}
+			}
+		}
+	}
+	return parts
+}
+
+// Layered is a source for each layer of the data.
+type Layered []Source
+
+// Predict implements Source.
+func (l Layered) Predict(h *History, m *Moment, d *Data, areas []int) graph.Value {
+	layers := make([]graph.Value, len(l))
+	for i, source := range l {
+		layers[i] = source.Predict(h, m, d, areas)
+	}
+	return m.Graph.Stack(layers...)
+}
+
+// Landed is the biomass that some fleets took of some stocks.
+type Landed struct {
+	Fleets []*fleet.Predator
+	Stocks []*stock.Stock
+}
+
+// Predict implements Source.
+func (l *Landed) Predict(h *History, m *Moment, _ *Data, areas []int) graph.Value {
+	total := m.Graph.Scalar(0)
+	for _, f := range l.Fleets {
+		for _, s := range l.Stocks {
+			for _, area := range areas {
+				total = total.Add(m.Feeding[area].Consumption(m.Here, f, h.Web.PreyOf(s)).Sum())
+			}
+		}
+	}
+	return total
+}
+
+// Effort is a fleet's rate, summed over the stocks that are present.
+type Effort struct {
+	Fleet  *fleet.Predator
+	Stocks []*stock.Stock
+}
+
+// Predict implements Source.
+func (e *Effort) Predict(h *History, m *Moment, _ *Data, areas []int) graph.Value {
+	total := m.Graph.Scalar(0)
+	for _, s := range e.Stocks {
+		prey := h.Web.PreyOf(s)
+		for _, area := range areas {
+			if supply := m.Feeding[area].Last().Supplies[prey]; supply != nil {
+				total = total.Add(m.Feeding[area].Rate(m.Here, e.Fleet, prey).Mul(supply.Present()))
+			}
+		}
+	}
+	return total
+}
+
+// Recaptured is the fish of one experiment that are caught and reported.
+type Recaptured struct {
+	Catch
+	Tagging *stock.Tagging
+}
+
+// Predict implements Source.
+func (r *Recaptured) Predict(h *History, m *Moment, d *Data, areas []int) graph.Value {
+	return d.Tally(m.Here, r.tagged(h, m, areas)).Mul(m.In(areas[0]).Eval(r.Tagging.Reporting))
+}
+
+func (r *Recaptured) tagged(h *History, m *Moment, areas []int) []Part {
+	return r.parts(h, m, areas, func(p stock.Population) graph.Value { return p.Tagged(r.Tagging.Index) })
+}

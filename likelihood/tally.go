@@ -1,0 +1,105 @@
+package likelihood
+
+import (
+	"slices"
+
+	"shoal/formula"
+	"shoal/growth"
+	"shoal/internal/frame"
+	"shoal/internal/graph"
+	"shoal/internal/quirk"
+	"shoal/stock"
+)
+
+// Part is fish to be counted: a share of the cells of one stock in one area.
+type Part struct {
+	Cells   graph.Value // age × length
+	Share   graph.Value // may be missing
+	Ages    stock.Ages
+	Lengths *growth.Grid
+}
+
+// Tally adds up parts into the age and length classes of the data.
+func (d *Data) Tally(here frame.Here, parts []Part) graph.Value {
+	_, cols := d.Shape()
+	total := here.Graph.Zeros(d.ages(), cols)
+	for _, p := range parts {
+		if d.Lengths == nil {
+			total = total.Add(d.byAge(here.Env, p).RowSums())
+			continue
+		}
+		rebin := p.Lengths.To(here, d.Lengths, growth.Counting)
+		splits := slices.ContainsFunc(rebin.Shares(), func(share float64) bool { return share < 1 })
+		if splits && p.Lengths.IsEven() && d.Lengths.IsEven() && d.Lengths.Width(0) < p.Lengths.Width(0) &&
+			here.Quirks.Applies(quirk.RunningAverage) {
+			total = d.addRunning(here.Env, total, p, rebin)
+		} else {
+			total = total.Add(rebin.Apply(d.byAge(here.Env, p)))
+		}
+	}
+	return total
+}
+
+// byAge pools a part into the age classes, before applying its share if that is the same for all ages.
+func (d *Data) byAge(env formula.Env, p Part) graph.Value {
+	switch {
+	case !p.Share.Valid():
+		return d.poolAges(env, p.Ages, p.Cells)
+	case p.Share.Rows() == 1:
+		return d.poolAges(env, p.Ages, p.Cells).Mul(p.Share)
+	}
+	return d.poolAges(env, p.Ages, p.Cells.Mul(p.Share))
+}
+
+func (d *Data) poolAges(env formula.Env, ages stock.Ages, x graph.Value) graph.Value {
+	type pooling struct {
+		data *Data
+		ages stock.Ages
+	}
+	if d.Ages == nil {
+		return x.ColSums()
+	}
+	return formula.Once(env, pooling{d, ages}, func() func(graph.Value) graph.Value {
+		var entries []graph.Entry
+		for class := range d.Ages {
+			for _, row := range d.rowsOf(class, ages) {
+				entries = append(entries, graph.Entry{Row: class, Col: row, Weight: 1})
+			}
+		}
+		if len(d.Ages) == 1 && len(entries) == ages.Len() {
+			return graph.Value.ColSums // which predation has worked out already
+		}
+		return env.Graph.Sparse(len(d.Ages), ages.Len(), entries).Apply
+	})(x)
+}
+
+// rowsOf returns the rows of a stock's matrix that are in an age class.
+func (d *Data) rowsOf(class int, ages stock.Ages) []int {
+	var rows []int
+	for age := ages.Min; age <= ages.Max; age++ {
+		if d.Ages == nil || slices.Contains(d.Ages[class].Members, age) {
+			rows = append(rows, age-ages.Min)
+		}
+	}
+	return rows
+}
+
+// addRunning is quirk.RunningAverage: as each age is added, the total so far is split among the finer classes again.
+func (d *Data) addRunning(env formula.Env, total graph.Value, p Part, rebin *growth.Rebin) graph.Value {
+	cells := p.Cells
+	if p.Share.Valid() {
+		cells = cells.Mul(p.Share)
+	}
+	cells = rebin.Apply(cells)
+	shares := env.Graph.Row(rebin.Shares())
+	classes := make([]graph.Value, d.ages())
+	for class := range classes {
+		classes[class] = row(total, class)
+		for _, r := range d.rowsOf(class, p.Ages) {
+			classes[class] = classes[class].Mul(shares).Add(row(cells, r))
+		}
+	}
+	return env.Graph.Stack(classes...)
+}
+
+func row(x graph.Value, i int) graph.Value { return x.Slice(i, i+1, 0, x.Cols()) }

@@ -1,0 +1,91 @@
+package stock
+
+import (
+	"shoal/formula"
+	"shoal/internal/frame"
+	"shoal/internal/graph"
+	"shoal/internal/quirk"
+)
+
+// Maturation moves fish into mature stocks as they grow.
+type Maturation struct {
+	frame.Schedule
+	Destination
+	// Ogive is the share that matures in a step, by length after growth. It may
+	// also use the increment, and the weight before growth.
+	Ogive formula.Expr
+}
+
+// mature sets aside the fish that mature. Those that leave a cell weigh the same as those that stay.
+func (sea *Sea) mature(here frame.Here, s *Stock, before Population, runs []Growing) []School {
+	here.Doing("maturation", s.Name)
+	m := s.Maturation
+	// Fish mature only where a receiver has room for them. Gadget's own tests differ, and are in the ogive.
+	ages, firstGroup := s.Ages, m.firstGroup(s.Lengths)
+	if firstGroup > 0 && here.Quirks.Applies(quirk.LostFish) {
+		firstGroup = 0
+	}
+	if youngest := m.Ages().Min; youngest > ages.Min && !here.Quirks.Kept(quirk.LostFish) {
+		ages.Min = youngest
+	}
+	if ages.Len() < 1 {
+		return nil
+	}
+
+	var share graph.Value
+	uses := m.Ogive.Uses()
+	byOrigin := uses.Has(formula.Length) && here.Quirks.Applies(quirk.LastGroupMaturity)
+	if byOrigin || uses.Has(formula.Increment) || uses.Has(formula.Weight) {
+		var maturing graph.Value
+		if maturing, ages = m.byPath(here, s, before, runs, ages, byOrigin); ages.Len() < 1 {
+			return nil
+		}
+		share = maturing.Ratio(s.rows(sea.Of(s, here.Area).Numbers, ages))
+	} else {
+		share = formula.Clip(ages.On(s.Lengths.On(here.Env)).Eval(m.Ogive)).Broadcast(ages.Len(), s.Lengths.Len())
+	}
+	sc := sea.leave(here, s, share.Place(s.Ages.Len(), s.Lengths.Len(), ages.Min-s.Ages.Min, 0), ages, firstGroup)
+	sc.process, sc.to = "maturation", m.Destination
+	return []School{sc}
+}
+
+// byPath counts the fish that mature when their chance depends on the jump that they made:
+//
+//	Q(d) = Σ m(l, j) · P(l, j) · N(l)   over the paths with l + j = d
+//
+// Ages with the same chances share one product. It returns Q for the ages from the youngest that can mature.
+func (m *Maturation) byPath(here frame.Here, s *Stock, before Population, runs []Growing, ages Ages, byOrigin bool) (graph.Value, Ages) {
+	type run struct {
+		ages    Ages
+		chances graph.Value
+	}
+	var alike []run
+	for _, growing := range runs {
+		paths := s.Lengths.Paths(here.Env, growing.Jumps.Rows())
+		length := paths.After
+		if byOrigin {
+			length = graph.If(paths.ToLast, s.Lengths.Midpoints(here.Env), length)
+		}
+		env := here.With(formula.Length, length).With(formula.Increment, paths.Increment)
+		for age := max(growing.Ages.Min, ages.Min); age <= growing.Ages.Max; age++ {
+			if m.Ogive.Uses().Has(formula.Weight) {
+				env = env.With(formula.Weight, s.rows(before.Weight(), Ages{age, age}))
+			}
+			chances := growing.Jumps.Mul(formula.Clip(env.WithNumber(formula.Age, float64(age)).Eval(m.Ogive)))
+			switch last := len(alike) - 1; {
+			case last >= 0 && alike[last].chances == chances:
+				alike[last].ages.Max = age
+			case last >= 0 || !chances.IsZero():
+				alike = append(alike, run{Ages{age, age}, chances})
+			}
+		}
+	}
+	if len(alike) == 0 {
+		return graph.Value{}, Ages{1, 0}
+	}
+	rows := make([]graph.Value, len(alike))
+	for i, r := range alike {
+		rows[i] = s.rows(before.Numbers, r.ages).MatMul(graph.Banded(r.chances))
+	}
+	return here.Graph.Stack(rows...), Ages{alike[0].ages.Min, s.Ages.Max}
+}

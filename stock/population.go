@@ -1,0 +1,71 @@
+package stock
+
+import "shoal/internal/graph"
+
+// Population is fish by age (rows) and length (columns). It holds biomass, not
+// mean weight, so that every process is linear in it.
+type Population struct {
+	Numbers graph.Value
+	Biomass graph.Value // kg
+	// Tags is the tagged fish among them, for each experiment. Missing ones are none.
+	Tags []graph.Value
+}
+
+// Valid reports whether there is a population; a stock has none where it does not live.
+func (p Population) Valid() bool { return p.Numbers.Valid() }
+
+// Weight is the mean weight in each cell, 0 in an empty one.
+func (p Population) Weight() graph.Value { return p.Biomass.Ratio(p.Numbers) }
+
+// Map applies a linear operation to numbers, biomass and tags alike.
+func (p Population) Map(f func(graph.Value) graph.Value) Population {
+	q := Population{Numbers: f(p.Numbers), Biomass: f(p.Biomass)}
+	if p.Tags != nil {
+		q.Tags = make([]graph.Value, len(p.Tags))
+	}
+	for i, tags := range p.Tags {
+		if tags.Valid() {
+			q.Tags[i] = f(tags)
+		}
+	}
+	return q
+}
+
+// Scale multiplies each cell by a share, leaving its mean weight alone.
+func (p Population) Scale(share graph.Value) Population {
+	return p.Map(func(x graph.Value) graph.Value { return x.Mul(share) })
+}
+
+// Tagged returns the fish of one experiment.
+func (p Population) Tagged(experiment int) graph.Value {
+	if experiment < len(p.Tags) && p.Tags[experiment].Valid() {
+		return p.Tags[experiment]
+	}
+	return p.Numbers.Graph().Zeros(p.Numbers.Rows(), p.Numbers.Cols())
+}
+
+// withTagged returns the population with the fish of one experiment replaced.
+func (p Population) withTagged(experiment int, tags graph.Value) Population {
+	all := make([]graph.Value, max(len(p.Tags), experiment+1))
+	copy(all, p.Tags)
+	all[experiment] = tags
+	p.Tags = all
+	return p
+}
+
+func (p Population) add(q Population) Population { return p.combine(q, graph.Value.Add) }
+func (p Population) sub(q Population) Population { return p.combine(q, graph.Value.Sub) }
+
+func (p Population) combine(q Population, op func(x, y graph.Value) graph.Value) Population {
+	r := Population{Numbers: op(p.Numbers, q.Numbers), Biomass: op(p.Biomass, q.Biomass), Tags: p.Tags}
+	for i, tags := range q.Tags {
+		if tags.Valid() {
+			r = r.withTagged(i, op(p.Tagged(i), tags))
+		}
+	}
+	return r
+}
+
+func empty(g *graph.Graph, rows, cols int) Population {
+	return Population{Numbers: g.Zeros(rows, cols), Biomass: g.Zeros(rows, cols)}
+}

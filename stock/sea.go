@@ -1,0 +1,114 @@
+package stock
+
+import (
+	"slices"
+
+	"shoal/formula"
+	"shoal/internal/frame"
+	"shoal/internal/graph"
+)
+
+// Census is the population of each stock (first index) in each area at one instant.
+type Census [][]Population
+
+// Size gives formulas the total biomass or number of stocks.
+func (c Census) Size(g *graph.Graph) func(*formula.Size) graph.Value {
+	return func(size *formula.Size) graph.Value {
+		total := g.Scalar(0)
+		for _, s := range size.Stocks {
+			for area, p := range c[s] {
+				switch {
+				case !p.Valid() || size.Areas != nil && !slices.Contains(size.Areas, area):
+				case size.Biomass:
+					total = total.Add(p.Biomass.ColSums().Sum())
+				default:
+					total = total.Add(p.Numbers.ColSums().Sum())
+				}
+			}
+		}
+		return total
+	}
+}
+
+// Sea is the changing state of all stocks.
+type Sea struct {
+	stocks      []*Stock
+	experiments []*Tagging
+	fish        Census
+	outputs     map[spawningGround]graph.Value // see quirk.StaleSpawners
+
+	// Log gathers what the processes did. The simulator takes and clears it each step.
+	Log Log
+}
+
+// Log is what happened to the stocks in a step, for results and checks.
+type Log struct {
+	Recruits []Flow
+	Lost     []Flow // fish that had no place in the stock that they entered
+	Growth   []Growing
+}
+
+// Flow is a number of fish that entered a stock.
+type Flow struct {
+	Stock   *Stock
+	Area    int
+	Process string
+	Number  graph.Value
+	Of      graph.Value // for lost fish, how many set out
+}
+
+// NewSea returns a sea without fish.
+func NewSea(g *graph.Graph, stocks []*Stock, experiments []*Tagging, areas int) *Sea {
+	sea := &Sea{stocks: stocks, experiments: experiments, fish: make(Census, len(stocks)), outputs: map[spawningGround]graph.Value{}}
+	for i, s := range stocks {
+		sea.fish[i] = make([]Population, areas)
+		for _, area := range s.Areas {
+			sea.fish[i][area] = empty(g, s.Ages.Len(), s.Lengths.Len())
+		}
+	}
+	return sea
+}
+
+// Census returns the fish as they are now.
+func (sea *Sea) Census() Census {
+	c := make(Census, len(sea.fish))
+	for i := range c {
+		c[i] = slices.Clone(sea.fish[i])
+	}
+	return c
+}
+
+// Of returns a stock's fish in an area.
+func (sea *Sea) Of(s *Stock, area int) Population { return sea.fish[s.Index][area] }
+
+func (sea *Sea) set(s *Stock, area int, p Population) { sea.fish[s.Index][area] = p }
+
+// now returns here with the sizes of stocks as they are at this instant, not at the start of the step.
+func (sea *Sea) now(here frame.Here) frame.Here {
+	here.Env = here.WithSizes(sea.fish.Size(here.Graph))
+	return here
+}
+
+// Survive leaves a stock with the share that predators spared, and then applies
+// a substep's natural mortality and tag loss:
+//
+//	N ← N · spared · exp(−M Δt / substeps)
+func (sea *Sea) Survive(here frame.Here, s *Stock, spared graph.Value) {
+	here.Doing("natural mortality", s.Name)
+	survival := func(rate graph.Value) graph.Value {
+		return formula.Positive(rate).Times(-here.Step.Dt / float64(here.Step.Substeps)).Exp()
+	}
+	p := sea.Of(s, here.Area).Scale(spared.Mul(survival(s.Cells(here.Env).Eval(s.Mortality))))
+	for i, tags := range p.Tags {
+		if tags.Valid() {
+			p.Tags[i] = tags.Mul(survival(here.Eval(sea.experiments[i].Loss)))
+		}
+	}
+	sea.set(s, here.Area, p)
+}
+
+// Age makes a stock a year older. The oldest age keeps its fish and the youngest is left empty.
+func (sea *Sea) Age(here frame.Here, s *Stock) {
+	here.Doing("ageing", s.Name)
+	sea.set(s, here.Area, sea.Of(s, here.Area).Map(s.Ages.shifted(here.Graph, 1, s.Ages).Apply))
+}

@@ -1,0 +1,87 @@
+package stock
+
+import (
+	"shoal/formula"
+	"shoal/internal/frame"
+	"shoal/internal/graph"
+	"shoal/internal/quirk"
+)
+
+// Spawning costs the parents life and weight and, if it has receivers, makes recruits.
+type Spawning struct {
+	frame.Schedule
+	Proportion formula.Expr // the share that spawns
+	Mortality  formula.Expr // for the event, not per year
+	WeightLoss formula.Expr // a share of the spawner's weight
+
+	Destination
+	Output   formula.Expr // of the spawners in a cell; summed, it is the variable `spawners`
+	Recruits formula.Expr
+	Sizes
+}
+
+type spawningGround struct {
+	*Spawning
+	area int
+}
+
+// Brood is recruits that have been spawned but have not yet joined their stocks.
+type Brood struct {
+	from   *Spawning
+	number graph.Value
+}
+
+// Spawn applies spawning to the parents:
+//
+//	N ← N(1 − p + p·e^−m)      B ← B(1 − p + p·e^−m(1 − w))
+func (sea *Sea) Spawn(here frame.Here, s *Stock) []Brood {
+	var broods []Brood
+	for _, sp := range s.Spawning {
+		if !sp.Due(here) {
+			continue
+		}
+		here.Doing(spawning, s.Name)
+		env := s.Cells(here.Env)
+		parents := sea.Of(s, here.Area)
+		share := formula.Clip(env.Eval(sp.Proportion))
+		if len(sp.Into) > 0 {
+			spawners := sea.output(here, s, sp, share).Sum()
+			recruits := sea.now(here).With(formula.Spawners, spawners).Eval(sp.Recruits)
+			broods = append(broods, Brood{sp, graph.If(spawners, recruits, here.Graph.Scalar(0))})
+		}
+		survive := share.Mul(env.Eval(sp.Mortality).Neg().Exp())
+		after := parents.Scale(formula.Complement(share).Add(survive))
+		kept := formula.Complement(formula.Clip(env.Eval(sp.WeightLoss)))
+		after.Biomass = parents.Biomass.Mul(formula.Complement(share).Add(survive.Mul(kept)))
+		sea.set(s, here.Area, after)
+	}
+	return broods
+}
+
+// output is what the spawners of each cell give towards recruitment.
+func (sea *Sea) output(here frame.Here, s *Stock, sp *Spawning, share graph.Value) graph.Value {
+	parents := sea.Of(s, here.Area)
+	spawners := parents.Scale(share)
+	output := s.Cells(here.Env).With(formula.Number, spawners.Numbers).With(formula.Biomass, spawners.Biomass).
+		With(formula.Weight, parents.Weight()).Eval(sp.Output).Broadcast(s.Ages.Len(), s.Lengths.Len())
+	idle := here.Graph.Scalar(0)
+	ground := spawningGround{sp, here.Area}
+	changes := sp.Proportion.Uses()&(formula.Calendar|formula.Sizes) != 0
+	if last, ok := sea.outputs[ground]; ok && changes && here.Quirks.Applies(quirk.StaleSpawners) {
+		idle = last
+	}
+	sea.outputs[ground] = graph.If(share, output, idle)
+	return sea.outputs[ground]
+}
+
+// Hatch adds broods to their stocks, at the youngest age that any of those has.
+func (sea *Sea) Hatch(here frame.Here, broods []Brood) {
+	for _, b := range broods {
+		here.Doing(spawning, b.from.Into[0].Name)
+		age := b.from.Ages().Min
+		env := b.from.Lengths.On(sea.now(here).Env).WithNumber(formula.Age, float64(age))
+		sea.Join(here, School{
+			fish: b.from.lay(env, b.number), ages: Ages{age, age}, lengths: b.from.Lengths, process: spawning, to: b.from.Destination,
+		})
+	}
+}

@@ -1,0 +1,165 @@
+package stock
+
+import (
+	"slices"
+
+	"shoal/formula"
+	"shoal/growth"
+	"shoal/internal/frame"
+	"shoal/internal/graph"
+	"shoal/internal/quirk"
+)
+
+// Destination is the stocks that receive some fish. The shares are divided by their sum.
+type Destination struct {
+	Into   []*Stock
+	Shares []formula.Expr
+}
+
+// Ages spans the ages of all the receivers.
+func (d Destination) Ages() Ages {
+	ages := d.Into[0].Ages
+	for _, s := range d.Into {
+		ages = Ages{min(ages.Min, s.Ages.Min), max(ages.Max, s.Ages.Max)}
+	}
+	return ages
+}
+
+// firstGroup is the group of grid that holds the least length of any receiver, or 0 if none does.
+func (d Destination) firstGroup(grid *growth.Grid) int {
+	least := d.Into[0].Lengths.Min()
+	for _, s := range d.Into {
+		least = min(least, s.Lengths.Min())
+	}
+	return max(0, grid.Find(least))
+}
+
+// School is fish that have been set aside to join other stocks.
+type School struct {
+	fish    Population
+	ages    Ages
+	lengths *growth.Grid
+	process string
+	to      Destination
+	// agesAgain is quirk.StrayAgeing.
+	agesAgain bool
+}
+
+// part returns the fish of some ages, from one length group upwards.
+func (sc School) part(env formula.Env, ages Ages, firstGroup int) School {
+	lengths := sc.lengths.From(env, firstGroup)
+	sc.fish = sc.fish.Map(func(x graph.Value) graph.Value {
+		return x.Place(ages.Len(), lengths.Len(), sc.ages.Min-ages.Min, -firstGroup)
+	})
+	sc.ages, sc.lengths = ages, lengths
+	return sc
+}
+
+// Join shares each school among its receivers, in the model's order of stocks.
+func (sea *Sea) Join(here frame.Here, schools ...School) {
+	for _, sc := range schools {
+		shares := make([]graph.Value, len(sc.to.Into))
+		total := here.Graph.Scalar(0)
+		for i, share := range sc.to.Shares {
+			shares[i] = here.Eval(share)
+			total = total.Add(shares[i])
+		}
+		for _, s := range sea.stocks {
+			i := slices.Index(sc.to.Into, s)
+			if i < 0 {
+				continue
+			}
+			if sc.agesAgain {
+				sc.fish = sc.fish.Map(sc.ages.shifted(here.Graph, 1, sc.ages).Apply)
+			}
+			here.Doing(sc.process, s.Name)
+			share := sc
+			share.fish = sc.fish.Scale(shares[i].Ratio(total))
+			sea.receive(here, s, share)
+		}
+	}
+}
+
+// receive adds a school to a stock. Fish of an age or length that the stock
+// lacks go in its nearest group, or vanish under quirk.LostFish.
+func (sea *Sea) receive(here frame.Here, s *Stock, sc School) {
+	rebin := sc.lengths.To(here, s.Lengths, growth.Moving)
+	fits := sc.ages.Min >= s.Ages.Min && sc.ages.Max <= s.Ages.Max
+	cropped := !fits && here.Quirks.Applies(quirk.LostFish)
+	arrived := sc.fish.Map(func(x graph.Value) graph.Value {
+		if x = rebin.Apply(x); fits || cropped {
+			return x.Place(s.Ages.Len(), s.Lengths.Len(), sc.ages.Min-s.Ages.Min, 0)
+		}
+		return sc.ages.shifted(here.Graph, 0, s.Ages).Apply(x)
+	})
+	sea.set(s, here.Area, sea.Of(s, here.Area).add(arrived))
+
+	if cropped || rebin.Loses {
+		sent := sc.fish.Numbers.Sum()
+		sea.Log.Lost = append(sea.Log.Lost, Flow{s, here.Area, sc.process, sent.Sub(arrived.Numbers.Sum()), sent})
+	}
+	if sc.process == recruiting || sc.process == spawning {
+		sea.Log.Recruits = append(sea.Log.Recruits, Flow{Stock: s, Area: here.Area, Process: sc.process, Number: arrived.Numbers.Sum()})
+	}
+}
+
+// leave takes a share of each cell out of a stock, from some ages and from one length group upwards.
+func (sea *Sea) leave(here frame.Here, s *Stock, share graph.Value, ages Ages, firstGroup int) School {
+	p := sea.Of(s, here.Area)
+	rows, cols := s.Ages.Len(), s.Lengths.Len()
+	share = share.Broadcast(rows, cols).Place(ages.Len(), cols-firstGroup, s.Ages.Min-ages.Min, -firstGroup)
+	sc := School{fish: p, ages: s.Ages, lengths: s.Lengths}.part(here.Env, ages, firstGroup)
+	sc.fish = sc.fish.Scale(share)
+	sea.set(s, here.Area, p.sub(sc.fish.Map(func(x graph.Value) graph.Value {
+		return x.Place(rows, cols, ages.Min-s.Ages.Min, firstGroup)
+	})))
+	return sc
+}
+
+// Transition moves the oldest age of a stock into others. Fish shorter than every receiver's range stay.
+type Transition struct {
+	frame.Schedule
+	Destination
+}
+
+// Graduate sets aside the fish that make a transition. They join after the others
+// have aged, so at the end of a year they are given their new age here.
+func (sea *Sea) Graduate(here frame.Here, s *Stock) []School {
+	var schools []School
+	for _, t := range s.Transitions {
+		if !t.Due(here) {
+			continue
+		}
+		here.Doing("transition", s.Name)
+		sc := sea.leave(here, s, here.Graph.Scalar(1), Ages{s.Ages.Max, s.Ages.Max}, t.firstGroup(s.Lengths))
+		if here.Step.EndsYear {
+			sc.ages = Ages{s.Ages.Max + 1, s.Ages.Max + 1}
+		}
+		sc.process, sc.to = "transition", t.Destination
+		schools = append(schools, sc)
+	}
+	return schools
+}
+
+// Straying moves a share of the fish into other stocks, within the ages and from the least length that those have.
+type Straying struct {
+	frame.Schedule
+	Destination
+	Proportion formula.Expr
+}
+
+// Stray sets aside the fish that stray.
+func (sea *Sea) Stray(here frame.Here, s *Stock) []School {
+	var schools []School
+	for _, st := range s.Straying {
+		if !st.Due(here) {
+			continue
+		}
+		here.Doing("straying", s.Name)
+		sc := sea.leave(here, s, formula.Clip(s.Cells(here.Env).Eval(st.Proportion)), st.Ages(), st.firstGroup(s.Lengths))
+		sc.process, sc.to = "straying", st.Destination
+		sc.agesAgain = here.Step.EndsYear && here.Quirks.Applies(quirk.StrayAgeing)
+		schools = append(schools, sc)
+	}
+	return schools
+}
