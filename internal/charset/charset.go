@@ -79,15 +79,19 @@ func isBinary(raw []byte) bool {
 }
 
 // fromWindows1252 goes line by line, because a file that two editors have saved may hold both encodings.
+// A line that is mostly UTF-8 keeps it, and only its stray bytes are decoded.
 func fromWindows1252(text string) string {
 	var out strings.Builder
 	for line := range strings.Lines(text) {
-		if utf8.ValidString(line) {
-			out.WriteString(line)
-			continue
-		}
-		for i := range len(line) {
-			out.WriteRune(charmap.Windows1252.DecodeByte(line[i]))
+		valid := strings.ToValidUTF8(line, "")
+		mostlyUTF8 := len(valid)-utf8.RuneCountInString(valid) >= len(line)-len(valid)
+		for line != "" {
+			r, size := utf8.DecodeRuneInString(line)
+			if size == 1 || !mostlyUTF8 {
+				r, size = charmap.Windows1252.DecodeByte(line[0]), 1
+			}
+			out.WriteRune(r)
+			line = line[size:]
 		}
 	}
 	return out.String()

@@ -52,13 +52,12 @@ func (p *state) entry(at At, rule *entryRule, first int) Stmt {
 			block.Parter = ", "
 		}
 	}
-	// In "mortality 0.2" or "mortality m" the value would pass for a label, and so would the next line's name.
-	n := len(rule.Labels)
-	if n > 0 && (rule.Value != nil && n > 1 || block.Parter == " " && p.beginsLine(first+n) && (n > 1 || rule.Value != nil)) {
-		p.noEquals(first)
-	}
 	if rule.Value == nil {
 		return block
+	}
+	n := len(rule.Labels)
+	if n > 1 { // after "mortality 0.2", the value and the next attribute's name pass for labels
+		p.noEquals(first)
 	}
 	attr := &Attr{At: at, Name: block.Kind, Value: p.expr(rule.Value)}
 	if n > 0 {
@@ -68,7 +67,7 @@ func (p *state) entry(at At, rule *entryRule, first int) Stmt {
 }
 
 func (p *state) param(at At, rule *paramRule) *Param {
-	param := &Param{At: at, Name: unquote(rule.Name), Index: p.expr(rule.Index), Value: p.expr(rule.Value)}
+	param := &Param{At: at, Name: unquote(rule.Name), Index: p.headExpr(rule.Index), Value: p.expr(rule.Value)}
 	for _, clause := range rule.Clauses {
 		repeated := false
 		switch {
@@ -103,14 +102,23 @@ func (p *state) formals(rule *signatureRule) []Formal {
 	}
 	var formals []Formal
 	for _, item := range rule.Formals.Items {
-		name, ok := p.expr(item.First).(*Name)
+		name, ok := p.headExpr(item.First).(*Name)
 		if !ok {
 			p.faults.add(item.Pos, "a definition's argument must be a name", "write name, or name: default")
 			continue
 		}
-		formals = append(formals, Formal{Name: name.Name, Default: p.expr(item.Second)})
+		formals = append(formals, Formal{Name: name.Name, Default: p.headExpr(item.Second)})
 	}
 	return formals
+}
+
+// headExpr builds a formula before the "=" or "{". That part is written on one line, so it takes no comments.
+func (p *state) headExpr(rule *exprRule) Expr {
+	comments := p.comments
+	p.comments = nil
+	e := p.expr(rule)
+	p.comments = comments
+	return e
 }
 
 // From loosest to tightest.

@@ -84,14 +84,14 @@ func (p *state) explain(first, i int, lone bool) {
 		before = p.tokens[i-1]
 	}
 	ends := token.EOF() || token.Value == "}" || p.beginsLine(i) && p.seemsStatement(i)
-	unexpected := "unexpected " + show(token.Value)
+	wantsValue := before.Type == operatorToken || slices.Contains([]string{"=", "..", ":", "not"}, before.Value)
 	form := forms[p.tokens[first].Value]
 	switch {
 	case lone && len(p.tokens) == 1:
 		p.faults.add(token.Pos, "the formula is empty", "write a number or a formula")
 	case p.isDecimalComma(i):
 		p.faults.add(before.Pos, "malformed number "+show(before.Value+","+p.tokens[i+1].Value), "write it with a decimal point and no grouping")
-	case i > first && (before.Type == operatorToken || slices.Contains([]string{"=", "..", ":", "not"}, before.Value)) && (ends || token.Type == keyToken && open == nil):
+	case i > first && wantsValue && (ends || token.Type == keyToken && open == nil):
 		p.faults.add(before.Pos, "a value is missing after "+show(before.Value), "write a number or a formula there")
 	case open != nil && ends:
 		p.faults.add(open.Pos, "this "+show(open.Value)+" is never closed", "add a "+show(closers[open.Value]))
@@ -99,6 +99,8 @@ func (p *state) explain(first, i int, lone bool) {
 		p.explainInBrackets(*open, i)
 	case i > first && !inValue && form != "":
 		p.faults.add(p.tokens[first].Pos, "this "+p.tokens[first].Value+" is incomplete", form)
+	case i > first && !inValue && p.lineOpensBlock(i):
+		p.faults.add(token.Pos, "unexpected "+show(token.Value), "put double quotes around a label that is not a plain name")
 	case i > first && !inValue:
 		p.noEquals(first)
 	case before.Value == "phase":
@@ -106,7 +108,7 @@ func (p *state) explain(first, i int, lone bool) {
 	case ends:
 		p.faults.add(before.Pos, "a value is missing after "+show(before.Value), "write a number or a formula there")
 	default:
-		p.faults.add(token.Pos, unexpected, p.mendStray(i, lone || i > first))
+		p.faults.add(token.Pos, "unexpected "+show(token.Value), p.mendStray(i, lone || i > first))
 	}
 }
 
@@ -142,8 +144,6 @@ func (p *state) mendStray(i int, inFormula bool) string {
 		return `compare with "==", and start an attribute with its name`
 	case token.Value == ")" || token.Value == "]":
 		return "remove it, or add the bracket that it closes"
-	case slices.Contains(reservedWords, token.Value):
-		return "put backticks around it to use it as a name"
 	case i > 0 && (token.Type != markToken && token.Type != operatorToken || token.Value == "(") && !p.beginsLine(i):
 		return "put an operator such as * before it, or a list in square brackets"
 	case inFormula:
@@ -179,6 +179,16 @@ func (p *state) openBracket(first, i int) *lexer.Token {
 		}
 	}
 	return nil
+}
+
+// lineOpensBlock reports whether a "{" follows token i on its line.
+func (p *state) lineOpensBlock(i int) bool {
+	for ; i < len(p.tokens) && !p.beginsLine(i) && p.tokens[i].Value != "}"; i++ {
+		if p.tokens[i].Value == "{" {
+			return true
+		}
+	}
+	return false
 }
 
 // isDecimalComma reports whether token i is the comma of "1,5".

@@ -214,7 +214,8 @@ func (p *printer) param(s *Param) {
 }
 
 func (p *printer) braces(beside string, body []Stmt, layout Braces) {
-	if inside, ok := shortBody(body, layout); ok && beside == "" && (inside == "" || p.indent+p.width+len(" {}")+utf8.RuneCountInString(inside) <= pageWidth) {
+	inside, short := shortBody(body, layout)
+	if short && beside == "" && (inside == "" || p.fits(len(" {}")+utf8.RuneCountInString(inside))) {
 		p.write(" {", inside, "}")
 	} else {
 		p.write(" {")

@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -96,8 +97,15 @@ func (s *scanner) take(size int) {
 }
 
 func (s *scanner) emit(kind lexer.TokenType, value string, size int) {
-	if n := len(s.tokens); (value == "=" || value == "{") && n > 0 && s.tokens[n-1].Type == wordToken {
-		s.tokens[n-1].Type = keyToken
+	if n := len(s.tokens); (value == "=" || value == "{") && n > 0 {
+		before := &s.tokens[n-1]
+		reserved := slices.Contains(reservedWords, before.Value)
+		if reserved {
+			s.faults.add(before.Pos, show(before.Value)+" is an operator", "put backticks around it to use it as a name")
+		}
+		if reserved || before.Type == wordToken {
+			before.Type = keyToken
+		}
 	}
 	token := lexer.Token{Type: kind, Value: value, Pos: s.pos}
 	s.tokens = append(s.tokens, token)
@@ -197,6 +205,7 @@ func (s *scanner) symbol(rest string, size int) {
 		s.emit(stringToken, `""`, len(wrongQuotes.FindString(rest)))
 	default:
 		s.faults.add(s.pos, "unexpected character "+show(rest[:size]), "remove it, or put backticks around a name that holds it")
+		s.limits.count(lexer.Token{Pos: s.pos}, s.faults)
 		s.skip(size)
 	}
 }

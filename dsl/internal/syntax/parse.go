@@ -120,12 +120,12 @@ func (p *state) culprit(err error) int {
 // resume skips to the first place from token `from` on where a statement seems to start.
 func (p *state) resume(from int) {
 	for p.more() {
-		i, first := p.cursor(), p.cursor()
+		i := p.cursor()
 		if i >= from && (p.tokens[i].Value == "}" || p.beginsLine(i) && p.seemsStatement(i)) {
 			return
 		}
 		if p.stream.Next().Value == "{" {
-			p.braces(first)
+			p.braces(i)
 		}
 	}
 }

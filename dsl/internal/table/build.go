@@ -40,7 +40,7 @@ func build(name string, records source, h header, separator byte, rows int) (*sy
 		case r.line < h.line:
 			b.checkTitle(r)
 		case r.line == h.line:
-		case (len(b.table.Rows)+1)*len(b.places) > maxCells:
+		case (len(b.table.Rows)+1)*len(b.places) > maxCells: // a sheet's short rows are filled out
 			return nil, tooManyCells(b.at(r.line))
 		default:
 			b.addRow(r)
@@ -79,7 +79,8 @@ func (b *builder) nameColumns() {
 
 // checkTitle keeps data from being dropped as a title.
 func (b *builder) checkTitle(r record) {
-	if title := weigh(r, nil); title.numbers > 0 && title.named >= b.header.named && 2*title.numbers >= title.named && (title.numbers > 1 || title.named == 1) {
+	title := weigh(r, nil)
+	if title.named >= b.header.named && title.numbers >= min(2, title.named) {
 		b.problems.Errorf(b.at(r.line), "this looks like data, but the header is on line %d", b.header.line).
 			Mendf(`keep one table in a file, with its header first; start a note with "#"`)
 	}
@@ -102,7 +103,8 @@ func (b *builder) addRow(r record) {
 			numbers = numbers || row.Cells[column].IsNumber
 		}
 	}
-	if !numbers && n > 1 && slices.EqualFunc(row.Cells, b.table.Columns, func(c syntax.Cell, name string) bool { return columnName(c.Text) == name }) {
+	isName := func(c syntax.Cell, name string) bool { return columnName(c.Text) == name }
+	if !numbers && n > 1 && slices.EqualFunc(row.Cells, b.table.Columns, isName) {
 		b.problems.Errorf(b.at(r.line), "the header is repeated").Mendf("remove this line")
 	}
 	b.table.Rows = append(b.table.Rows, row)
@@ -178,6 +180,9 @@ func (b *builder) cell(text string, line, column int) syntax.Cell {
 	}
 	plain, mark, ok := parseNumber(text)
 	if !ok {
+		if isBracketed(text) {
+			b.problems.Errorf(b.at(line), "%q could be negative, as in accounts", text).Mendf("write it without brackets")
+		}
 		return syntax.Cell{Text: text}
 	}
 	b.marks.note(mark, text, line, column)

@@ -76,7 +76,7 @@ func (h header) displaces(earlier header) bool {
 	case earlier.line == 0 || earlier.numbers > 0:
 		return true
 	}
-	return h.known == 0 && (h.named > earlier.named+1 || earlier.named == 1 && h.named > 1)
+	return earlier.named == 1 && h.named > 1 || h.known == 0 && h.named > earlier.named+1
 }
 
 // merit ranks the headers that different separators give.

@@ -47,7 +47,8 @@ func markOfPlain(text string) mark {
 	if !ok {
 		return noMark
 	}
-	if whole = strings.TrimLeft(whole, "+-"); len(fraction) == 3 && whole != "" && len(whole) <= 3 && whole[0] != '0' && !strings.ContainsAny(fraction, "eE") {
+	whole = strings.TrimLeft(whole, "+-")
+	if whole != "" && len(whole) <= 3 && whole[0] != '0' && len(fraction) == 3 && !strings.ContainsAny(fraction, "eE") {
 		return doubtfulPoint
 	}
 	return point
@@ -92,6 +93,15 @@ func parseNumber(text string) (plain string, m mark, ok bool) {
 	return "", noMark, false
 }
 
+// isBracketed knows a spreadsheet's "(3)" for -3, which as a formula would be 3.
+func isBracketed(text string) bool {
+	if len(text) < 3 || text[0] != '(' || text[len(text)-1] != ')' || text[1] == '-' {
+		return false
+	}
+	_, _, ok := parseNumber(text[1 : len(text)-1])
+	return ok
+}
+
 // decimalMarks keeps the first number of each kind in a table.
 type decimalMarks [doubtfulComma + 1]struct {
 	text         string
@@ -114,7 +124,7 @@ func (d *decimalMarks) check(b *builder) {
 		first := d[m]
 		b.problems.Errorf(b.at(first.line), "%q in column %s could be %s or a fraction",
 			first.text, b.table.Columns[first.column], strings.Replace(first.text, sign, "", 1)).
-			Mendf("write thousands without grouping; for a fraction write %s0, and use one decimal mark throughout", first.text)
+			Mendf("write thousands without grouping; if it is a fraction, give it a fourth decimal and use one decimal mark throughout")
 	}
 	if seen(doubtfulPoint) && (!usesPoints || seen(comma)) {
 		report(doubtfulPoint, ".")

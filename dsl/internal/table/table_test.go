@@ -79,6 +79,7 @@ func TestCells(t *testing.T) {
 		"a,b\n#REF!,1\n#N/A,2\n####,3\n####": `a b / "#REF!" 1 / "" 2 / "####" 3`,
 		"year,1,2\n1990,5,6\n":               `year 1 2 / 1990 5 6`,
 		"age,m\n1,age\n2,year\n":             `age m / 1 "age" / 2 "year"`,
+		"Year\nyear,x\n1,2\n":                `year x / 1 2`,
 		"mean weight\n3\n":                   `mean_weight / 3`,
 		"year step\n":                        `year step`,
 		"Title\nname,value\nk,x\n":           `name value / "k" "x"`,
@@ -97,6 +98,7 @@ var doubtfulForms = map[string]string{
 	"year;number\n1990;0,5\n1991;1.234\n":       `t.csv:3: "1.234" in column number could be 1234`,
 	"year,number\n1990,\"1,234\"\n":             `t.csv:2: "1,234" in column number could be 1234`,
 	"year\tnumber\n1990\t1,234\n1991\t0.5\n":    `t.csv:2: "1,234" in column number could be 1234`,
+	"age,number\n1,(3)\n":                       `t.csv:2: "(3)" could be negative`,
 	"age,number\n1,0,5\n2,0,3\n":                "t.csv:2: the header on line 1 has 2 columns, but this row has 3",
 	"age,number,sd\n1,2,3\n2,0,3,\n":            "t.csv:3: the header on line 1 has 3 columns, but this row has 4",
 	"year,step,number\n1990,1,5\n1991,7\n":      "t.csv:3: the header on line 1 has 3 columns, but this row has 2",
@@ -157,7 +159,7 @@ func TestWriteGuardsWhatSpreadsheetsRun(t *testing.T) {
 }
 
 func TestReadGivesBackWhatWasWritten(t *testing.T) {
-	text := rapid.OneOf(rapid.StringMatching(`[-=#'",;|aþ]([-,;|"'\t\n a1.]{0,6}[a"',])?`), rapid.SampledFrom([]string{"NA", "1,234", "1.234.567", "#N/A"}))
+	text := rapid.OneOf(rapid.StringMatching(`[-=#'",;|aþ]([-,;|"'\t\n a1.]{0,6}[a"',])?`), rapid.SampledFrom([]string{"NA", "(3)", "1,234", "1.234.567", "#N/A"}))
 	rapid.Check(t, func(t *rapid.T) {
 		want := &syntax.Table{Columns: []string{"year", "x", "number"}[:rapid.IntRange(1, 3).Draw(t, "columns")]}
 		for range rapid.IntRange(0, 4).Draw(t, "rows") {

@@ -35,7 +35,11 @@ func readText(name, text string, expected []string) (*syntax.Table, error) {
 			best, start.separator = h, separator
 		}
 	}
-	return build(name, &start, best, start.separator, strings.Count(text, "\n"))
+	lines := strings.Count(text, "\n")
+	if lines*best.named > maxCells {
+		return nil, tooManyCells(diag.Pos{File: name})
+	}
+	return build(name, &start, best, start.separator, lines)
 }
 
 // splitter cuts text into records. Unlike encoding/csv it tells which fields were quoted,

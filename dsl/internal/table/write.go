@@ -48,7 +48,7 @@ func cellText(cell syntax.Cell) string {
 
 // guarded also marks text that Read would take for a number, a comment or a missing value.
 func guarded(text string) string {
-	if _, _, isNumber := parseNumber(text); isNumber || isMissing(text) || strings.HasPrefix(text, "#") {
+	if _, _, isNumber := parseNumber(text); isNumber || isBracketed(text) || isMissing(text) || strings.HasPrefix(text, "#") {
 		return "'" + text
 	}
 	return csvtext.Guard(text)

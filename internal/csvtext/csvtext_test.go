@@ -1,0 +1,13 @@
+package csvtext
+
+import "testing"
+
+func TestGuardAndUnguard(t *testing.T) {
+	for text, want := range map[string]string{
+		"": "", "cod": "cod", "a-b": "a-b", "=1+1": "'=1+1", " =1": "' =1", "-x": "'-x", "+x": "'+x", "@x": "'@x", "\tx": "'\tx", "'x": "''x",
+	} {
+		if got := Guard(text); got != want || Unguard(got) != text {
+			t.Errorf("%q became %q, then %q", text, got, Unguard(got))
+		}
+	}
+}
