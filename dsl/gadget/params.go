@@ -79,7 +79,7 @@ func (p *Params) readTable(s *scan.Scanner, random *rand.Rand) {
 	s.Key("switch").Key("value").Key("lower").Key("upper").Key("optimise", "optimize")
 	var names scan.Labels
 	p.Switches = []Switch{}
-	eachRow(s, "switch value lower upper optimise", func() {
+	eachRow(s, "switch value lower upper optimise", func(diag.Pos) {
 		name := s.Word("a switch")
 		names.Add(s.Folder, name)
 		sw := Switch{Name: name.Text, Pos: name.Pos}

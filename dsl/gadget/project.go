@@ -50,6 +50,11 @@ type Stock struct {
 	GrowthLengths  scan.Lengths // growthandeatlengths, uncropped
 	PreyLengths    scan.Lengths // uncropped; empty unless it is eaten
 	Prey           []string     // what it eats
+
+	body      *scan.Scanner // its file, after the outline
+	refWeight scan.Word
+	receivers []*Stock // of its maturing, moving and straying fish
+	strays    bool
 }
 
 // Food is the outline of an other food.

@@ -24,6 +24,7 @@ func (w Word) Is(keywords ...string) bool {
 type Scanner struct {
 	*Folder
 	Name            string // as the model spells it
+	Layout          string // the columns of a table, for messages
 	path, text      string
 	at              int
 	line, lineStart int
@@ -79,14 +80,14 @@ func (s *Scanner) LineDone() bool {
 // EndsAbruptly reports whether the file stops at the end of the token just read.
 func (s *Scanner) EndsAbruptly() bool { return s.at == len(s.text) }
 
-// LinesLeft is an upper bound on the rows still to come.
-func (s *Scanner) LinesLeft() int { return strings.Count(s.text[s.at:], "\n") + 1 }
-
 // Pos returns the place of the next token.
 func (s *Scanner) Pos() diag.Pos {
 	s.Next()
 	return diag.Pos{File: s.path, Line: s.line, Col: s.at - s.lineStart + 1}
 }
+
+// Line returns the line of the token just read.
+func (s *Scanner) Line() int { return s.line }
 
 // Take consumes the byte c if it comes next, with no space before it.
 func (s *Scanner) Take(c byte) bool {
@@ -128,8 +129,11 @@ func (s *Scanner) Unexpected(found Word, wanted string) {
 	if found.Text == "" {
 		found.Text = s.Peek().Text
 	}
-	s.Fail(diag.Errorf(found.Pos, "expected %s, found %.40q", wanted, found.Text).
-		Mendf("correct it, or look for a missing or extra entry just before it"))
+	p := diag.Errorf(found.Pos, "expected %s, found %.40q", wanted, found.Text)
+	if s.Layout != "" {
+		s.Fail(p.Mendf("each row must be %q", s.Layout))
+	}
+	s.Fail(p.Mendf("correct it, or look for a missing or extra entry just before it"))
 }
 
 // Word consumes a token. what describes it, as in "a stock's name".
@@ -180,6 +184,13 @@ func (s *Scanner) Words(until ...string) []Word {
 		words = append(words, s.Word("a name"))
 	}
 	return words
+}
+
+// SkipTo passes over tokens up to the end of the file or one of the keywords.
+func (s *Scanner) SkipTo(keywords ...string) {
+	for !s.Done() && !s.Peek().Is(keywords...) {
+		s.at += max(1, len(s.Peek().Text))
+	}
 }
 
 // File consumes a file's name and opens the file.

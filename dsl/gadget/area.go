@@ -1,0 +1,121 @@
+package gadget
+
+import (
+	"slices"
+
+	"shoal/dsl/gadget/internal/scan"
+	"shoal/dsl/internal/syntax"
+	"shoal/internal/diag"
+)
+
+// temperatures is the table of the area file.
+type temperatures struct {
+	at
+	rows []reading
+	used bool
+}
+
+type reading struct {
+	Time
+	area  int
+	value float64
+	pos   diag.Pos
+}
+
+func (r *reader) readAreas(s *scan.Scanner) expr {
+	p := at(s.Key("areas").Pos())
+	r.Areas = r.areaList(s, nil)
+	r.formulas(s.Key("size"), len(r.Areas)) // sizes are never used, but their switches count
+	r.temperatures.at = at(s.Key("temperature").Pos())
+	eachRow(s, "year step area temperature", func(pos diag.Pos) {
+		if row := (reading{readTime(s), s.Int(), s.Float(), pos}); r.inRun(pos, row.Time) {
+			r.temperatures.rows = append(r.temperatures.rows, row)
+		}
+	})
+	return p.ints(r.Areas)
+}
+
+// areaList reads one or more different areas, which must be among those known unless that is nil.
+func (r *reader) areaList(s *scan.Scanner, known []int) []int {
+	var areas []int
+	for areas == nil || s.AtDigit() {
+		p, area := at(s.Pos()), r.area(s, known)
+		if slices.Contains(areas, area) {
+			r.Fail(p.errorf("area %d is named twice", area).Mendf("remove one"))
+		} else if len(areas) == mostDivision {
+			r.Fail(p.errorf("there are more than %d areas", mostDivision).Mendf("use fewer"))
+		}
+		areas = append(areas, area)
+	}
+	return areas
+}
+
+func (r *reader) area(s *scan.Scanner, known []int) int {
+	p, area := at(s.Pos()), s.Int()
+	if known != nil && !slices.Contains(known, area) {
+		r.Fail(p.errorf("area %d cannot be used here", area).Mendf("use one of %v", known))
+	}
+	return area
+}
+
+// setAreas gives a block its areas, unless it would have them anyway.
+func setAreas(b *syntax.Block, areas, usual []int) {
+	if !slices.Equal(areas, usual) {
+		set(b, "areas", at(b.Pos).ints(areas))
+	}
+}
+
+// timeAxes are the axes of a table by time and area.
+func (r *reader) timeAxes(more ...axis) []axis {
+	if len(r.Areas) == 1 {
+		return append([]axis{byYear, byStep}, more...)
+	}
+	return append([]axis{byYear, byStep, byArea}, more...)
+}
+
+// temperature is the table as Gadget files it: the times are numbered as they first
+// appear, and every row of a time but the first lands one step early.
+func (r *reader) temperature() expr {
+	table := &r.temperatures
+	if !table.used {
+		for _, row := range table.rows {
+			r.skip(row.pos, "no process depends on temperature")
+		}
+		return nil
+	}
+	times, numbers := r.Calendar.times(), map[Time]int{}
+	sh := &sheet{at: table.at, file: "temperature", axes: r.timeAxes()}
+	meant := map[key]float64{}
+	for _, row := range table.rows {
+		n, seen := numbers[row.Time]
+		if seen {
+			n--
+		} else {
+			n = len(numbers)
+			numbers[row.Time] = n
+		}
+		if !r.inAreas(row.pos, row.area, r.Areas) {
+			continue
+		}
+		meant[key{row.Year, row.Step, row.area}] = row.value
+		if n >= 0 {
+			sh.put(key{times[n].Year, times[n].Step, row.area}, row.pos, at(row.pos).num(row.value))
+		}
+	}
+	misfiled := 0
+	for k, value := range meant {
+		if i, filed := sh.index[k]; filed && !is(sh.rows[i].values[0], value) || !filed && value != 0 {
+			misfiled++
+		}
+	}
+	size := len(times) * len(r.Areas)
+	if misfiled > 0 {
+		r.defect(diag.Pos(table.at), shiftedTemperatures, misfiled)
+	}
+	if len(meant) < size {
+		r.Problems.Warnf(diag.Pos(table.at), "%d of %d temperatures are missing, and count as 0", size-len(meant), size).
+			Mendf("give a row for each step and area")
+	}
+	sh.sort(nil)
+	return sh.sparse("value", 0, size)
+}

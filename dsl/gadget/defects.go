@@ -1,0 +1,79 @@
+package gadget
+
+import (
+	"fmt"
+	"slices"
+
+	"shoal/internal/diag"
+)
+
+// A defect is something that Gadget gets wrong and that the reader deals with. Defects that
+// reach into the simulator are entries of gadget_quirks instead. docs/gadget.md lists them all.
+type defect struct {
+	name     string
+	cause    string // a format
+	response string
+}
+
+const (
+	kept      = "Shoal does the same, to give Gadget's numbers"
+	corrected = "so its numbers differ from Gadget's"
+)
+
+// Defects that the translation reproduces.
+var (
+	shiftedTemperatures = defect{"shifted_temperatures", "Gadget files %d of these temperatures under the wrong step", kept}
+	plainGrowth         = defect{"plain_growth", "%s is plain von Bertalanffy growth, and ignores its third parameter", kept}
+	slippedFactors      = defect{"slipped_factors", "the initial ages start below the stock's, so each age a takes the factors of age a - %d", kept}
+	weightSpread        = defect{"weight_spread", "weightjonessimple spreads weight by the length-weight multiplier, not the exponent", kept}
+	missedAreas         = defect{"missed_areas", "the size of %s leaves out areas that come late in the area file", kept}
+	unbornStocks        = defect{"unborn_stocks", "on the first step this is read before %s has its initial fish, which count as 0", kept}
+	missedChanges       = defect{"missed_changes", "Gadget never sees this change, since it looks only on %s", kept}
+	maturityJump        = defect{"maturity_jump", "continuous maturation counts growth twice when it tests for the mature stock's least length", kept}
+	maturityAge         = defect{"maturity_age", "constantweight adds the stock's least age, %d, to every age", kept}
+	blankRatio          = defect{"blank_ratio", "this ratio is 0 at the switches' defaults, so Gadget takes it as left out", kept}
+	substepDiffusion    = defect{"substep_diffusion", "fish diffuse once a step, but only for the time of one substep", kept}
+	substepRation       = defect{"substep_ration", "growth sees the ration of one substep, not of the step", kept}
+	substepTagLoss      = defect{"substep_tag_loss", "tagloss acts in every substep, whatever its length", kept}
+	cutJump             = defect{"cut_jump", "maxlengthgroupgrowth is cut to %d, the number of growth groups, though it counts the stock's", kept}
+	earlyTagEnd         = defect{"early_tag_end", "the experiment ends after step %d of its last year, the number of the run's last step", kept}
+	quotaOnLevel        = defect{"quota_on_level", "a biomass exactly on a level gives a quota of 0", kept}
+	firstSurveyOnly     = defect{"first_survey_only", "every acoustic survey after the first is predicted as 0", kept}
+	noImplementation    = defect{"no_implementation", "without implerr, every quota is multiplied by 0", kept}
+)
+
+// Defects by which Gadget loses input or gives an undefined result.
+var (
+	lastFile        = defect{"last_file", "Gadget does not read %s, since no line end follows it", "Shoal reads it, " + corrected}
+	lastName        = defect{"last_name", "Gadget drops %s, since it ends the file", "Shoal keeps it, " + corrected}
+	olderRecruits   = defect{"older_recruits", "Gadget ignores recruits above the stock's least age", "Shoal adds them, " + corrected}
+	shiftedSurvival = defect{"shifted_survival", "these prey lengths start below the stock's, so Gadget gives each fish the survival of one %g shorter", "Shoal gives it its own, " + corrected}
+	longJump        = defect{"long_jump", "Gadget reads outside its arrays when a jump can span all %d length groups", "Shoal stops fish in the last group"}
+	undefinedStart  = defect{"undefined_start", "Gadget's value is undefined until a date in this file falls on %s", "Shoal uses the value in force"}
+	stockInCurve    = defect{"stock_in_curve", "Gadget crashes on a stock's size in this place", "Shoal uses the size at the start of the step"}
+	strayAges       = defect{"stray_ages", "Gadget reads outside its arrays, since %s has ages that %s lacks", "Shoal moves the ages that they share"}
+	numberAreas     = defect{"number_areas", "Gadget takes mean weights from the wrong area, since this fleet's are not the first of the area file", "Shoal uses each area's own, " + corrected}
+	laterRelease    = defect{"later_release", "Gadget loses releases after the first, unless the stock migrates on their step", "Shoal keeps them"}
+	movingTags      = defect{"moving_tags", "Gadget loses, doubles or misplaces tags that leave %s, since %s", "Shoal moves tags with their fish"}
+	recaptureCrash  = defect{"recapture_statistics", "Gadget crashes on recstatistics", "Shoal scores it like catchstatistics"}
+	weightByLength  = defect{"weight_by_length", "Gadget's mean weight by length is wrong by a factor of about the catch", "Shoal uses the mean weight, " + corrected}
+	statisticsRange = defect{"statistics_range", "Gadget reads outside its arrays, since the last stock named starts at a greater length than another", "Shoal pools the stocks by length"}
+)
+
+func (r *reader) defect(pos diag.Pos, d defect, args ...any) {
+	r.Problems.Warnf(pos, "Gadget defect %s: %s", d.name, fmt.Sprintf(d.cause, args...)).Mendf("%s", d.response)
+}
+
+// quirks are the candidates for gadget_quirks. Compiling finds which of them the model meets.
+func (r *reader) quirks() []string {
+	quirks := []string{
+		"midpoint_rebinning", "running_average", "lost_fish", "last_group_maturity", "stray_ageing", "stale_spawners",
+		"substep_cap", "substep_catch", "feeding_level_units", "stale_food", "shared_quota", "yearly_sums",
+		"index_zeros", "stomach_pooling", "stomach_numbers", "whole_migration_penalty",
+	}
+	if r.weightless {
+		quirks = append(quirks, "weightless_fish")
+	}
+	slices.Sort(quirks)
+	return quirks
+}
