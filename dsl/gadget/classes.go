@@ -101,6 +101,12 @@ func (l *component) areas(filled bool) *dimension {
 func (l *component) ages(pooled []*Stock) *dimension {
 	g := &l.c.Ages
 	dim, p := newDimension("age", &g.Labels), at(g.Pos)
+	if members := g.Members[0]; len(g.Names) == 1 && pooled != nil && slices.Equal(members, sortedSet(members)) &&
+		!slices.ContainsFunc(pooled, func(st *Stock) bool {
+			return slices.ContainsFunc(upTo(st.MinAge, st.MaxAge), func(age int) bool { return !slices.Contains(members, age) })
+		}) {
+		return dim
+	}
 	var classes []expr
 	last, single := -1, true
 	for _, members := range g.Members {
@@ -110,9 +116,7 @@ func (l *component) ages(pooled []*Stock) *dimension {
 		last, single = members[len(members)-1], single && len(members) == 1
 		classes, dim.bounds = append(classes, p.run(members[0], last)), append(dim.bounds, []float64{float64(members[0]), float64(last)})
 	}
-	first := g.Members[0][0]
-	switch {
-	case len(g.Names) == 1 && pooled != nil && !slices.ContainsFunc(pooled, func(st *Stock) bool { return st.MinAge < first || st.MaxAge > last }):
+	switch first := g.Members[0][0]; {
 	case !single:
 		dim.columns, dim.classes = []string{"age_min", "age_max"}, p.list(classes)
 	case last-first+1 == len(classes):

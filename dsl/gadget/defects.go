@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"shoal/internal/diag"
+	"shoal/internal/quirk"
 )
 
 // A defect is something that Gadget gets wrong and that the reader deals with. Defects that
@@ -66,14 +67,6 @@ func (r *reader) defect(pos diag.Pos, d defect, args ...any) {
 
 // quirks are the candidates for gadget_quirks. Compiling finds which of them the model meets.
 func (r *reader) quirks() []string {
-	quirks := []string{
-		"midpoint_rebinning", "running_average", "lost_fish", "last_group_maturity", "stray_ageing", "stale_spawners",
-		"substep_cap", "substep_catch", "feeding_level_units", "stale_food", "shared_quota", "yearly_sums",
-		"index_zeros", "stomach_pooling", "stomach_numbers", "whole_migration_penalty",
-	}
-	if r.weightless {
-		quirks = append(quirks, "weightless_fish")
-	}
-	slices.Sort(quirks)
-	return quirks
+	candidates := slices.DeleteFunc(quirk.All(), func(q quirk.Quirk) bool { return q == quirk.WeightlessFish && !r.weightless })
+	return mapped(candidates, func(q quirk.Quirk) string { return string(q) })
 }

@@ -52,6 +52,7 @@ type Stock struct {
 	Prey           []string     // what it eats
 
 	body      *scan.Scanner // its file, after the outline
+	block     *syntax.Block
 	refWeight scan.Word
 	receivers []*Stock // of its maturing, moving and straying fish
 	strays    bool

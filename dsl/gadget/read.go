@@ -85,6 +85,9 @@ func (r *reader) readMain(s *scan.Scanner, maxRatio float64) {
 	if r.Problems.Err() != nil {
 		return
 	}
+	if r.weightless {
+		r.keepUneatenPrey()
+	}
 
 	settings := top.block("")
 	set(settings, "areas", areas)

@@ -12,7 +12,6 @@ import (
 type stockFile struct {
 	*reader
 	*Stock
-	block  *syntax.Block
 	weight expr // the stock's weight at length, if its growth has one
 }
 
@@ -43,7 +42,8 @@ func (r *reader) readOutline(s *scan.Scanner) {
 
 func (r *reader) readStock(st *Stock) {
 	s, p := st.body, at(st.Pos)
-	f := &stockFile{reader: r, Stock: st, block: p.block("stock", st.Name)}
+	f := &stockFile{reader: r, Stock: st}
+	f.block = p.block("stock", st.Name)
 	setAreas(f.block, st.Areas, r.Areas)
 	set(f.block, "ages", p.intRange(st.MinAge, st.MaxAge))
 	set(f.block, "lengths", p.grid(st.Edges))
@@ -146,5 +146,17 @@ func (f *stockFile) referenceWeight(g grid) expr {
 func (f *stockFile) mayBeWeightless(so bool) {
 	if so {
 		f.afterPrey = append(f.afterPrey, func() { f.weightless = f.weightless || f.PreyLengths.Edges != nil })
+	}
+}
+
+// keepUneatenPrey marks as prey the stocks that are in no diet but can still lose weightless fish.
+func (r *reader) keepUneatenPrey() {
+	eaten := slices.Concat(
+		slices.Concat(mapped(r.Stocks, func(st *Stock) []string { return st.Prey })...),
+		slices.Concat(mapped(r.Fleets, func(f *Fleet) []string { return f.Prey })...))
+	for _, st := range r.Stocks {
+		if st.PreyLengths.Edges != nil && !slices.Contains(eaten, st.Name) && st.otherGrid(st.PreyLengths, 0) == nil {
+			set(st.block, "prey_lengths", at(st.PreyLengths.Pos).grid(st.Edges))
+		}
 	}
 }

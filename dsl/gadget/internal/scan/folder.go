@@ -7,12 +7,11 @@
 package scan
 
 import (
-	"errors"
-	"io/fs"
 	"os"
 	"path/filepath"
 
 	"shoal/internal/diag"
+	"shoal/internal/textfile"
 )
 
 // Folder is the folder that Gadget would run in. It reads each file once.
@@ -55,7 +54,7 @@ func (f *Folder) Path(name string) string {
 
 // Has reports whether name is a file.
 func (f *Folder) Has(name string) bool {
-	info, err := os.Stat(f.Path(name))
+	info, err := os.Stat(textfile.Find(f.Path(name)))
 	return err == nil && !info.IsDir()
 }
 
@@ -65,7 +64,7 @@ func (f *Folder) Open(name Word) *Scanner {
 	text, seen := f.texts[path]
 	if !seen {
 		var err error
-		if text, err = readText(path); err != nil {
+		if text, err = textfile.Read(path); err != nil {
 			f.Fail(f.unreadable(name, err))
 		}
 		if f.texts == nil {
@@ -77,17 +76,12 @@ func (f *Folder) Open(name Word) *Scanner {
 	return &Scanner{Folder: f, Name: name.Text, path: path, text: text, line: 1}
 }
 
-func readText(path string) (string, error) {
-	b, err := os.ReadFile(path)
-	return string(b), err
-}
-
 func (f *Folder) unreadable(name Word, err error) *diag.Problem {
 	path := f.Path(name.Text)
-	if _, missing := os.Stat(path); !errors.Is(missing, fs.ErrNotExist) {
+	if !textfile.IsMissing(err) {
 		return diag.Errorf(name.Pos, "%v", err)
 	}
-	p := diag.Errorf(name.Pos, "there is no file %s", path)
+	p := diag.Errorf(name.Pos, "there is no file %.200s", path)
 	entries, _ := os.ReadDir(filepath.Dir(path)) // only for the hint
 	var siblings []string
 	for _, e := range entries {
