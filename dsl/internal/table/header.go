@@ -69,6 +69,8 @@ func findHeader(records source, expected []string) header {
 // displaces reports whether h is a likelier header than an earlier record, which is then a title.
 func (h header) displaces(earlier header) bool {
 	switch {
+	case h.named == 0:
+		return false
 	case h.numbers > 0: // as in a wide table: year, 1, 2, 3
 		return h.known > earlier.known && (earlier.line == 0 || h.named > earlier.named+1)
 	case h.known != earlier.known:
