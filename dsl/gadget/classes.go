@@ -77,7 +77,14 @@ func (l *component) readAreaGroups() {
 	l.c.Areas = g
 }
 
-func (l *component) readAgeGroups()    { l.c.Ages = l.s.Key("ageaggfile").File().Groups() }
+func (l *component) readAgeGroups() {
+	g := l.s.Key("ageaggfile").File().Groups()
+	if ages := g.Members[0]; len(g.Names) == 1 && len(ages) == 2 && ages[1] > ages[0]+2 {
+		l.Problems.Warnf(g.Pos, "%s holds only the ages %d and %d", g.Names[0], ages[0], ages[1]).Mendf("for a range, list every age in it")
+	}
+	l.c.Ages = g
+}
+
 func (l *component) readLengthGroups() { l.c.Lengths = l.s.Key("lenaggfile").File().Lengths() }
 
 // areas is the dimension of the area groups. The data imply them only if they will have a row for each.

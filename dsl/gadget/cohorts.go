@@ -163,7 +163,7 @@ func (f *stockFile) joinFactors(sh *sheet, slip int) {
 // empty reports whether a row can give no fish.
 func (f *stockFile) empty(c *cohortFile, row entry) bool {
 	switch {
-	case is(row.values[numberColumn], 0):
+	case f.span(row.values[numberColumn]) == interval{}:
 		return true
 	case c.byLength:
 		return false

@@ -130,7 +130,7 @@ func (r *reader) warnRepeats(repeats []diag.Pos) {
 		r.skip(pos, replaced)
 	}
 	if len(repeats) > 0 {
-		r.Problems.Warnf(repeats[0], "a later row replaces this one (%d such rows in this file)", len(repeats)).
+		r.Problems.Warnf(repeats[0], "a later row replaces this one; rows replaced in this file: %d", len(repeats)).
 			Mendf("remove the repeats, or sum them")
 	}
 }

@@ -2,7 +2,6 @@ package gadget
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 
@@ -36,13 +35,78 @@ func Tidy(tree *syntax.File) []*syntax.Table {
 	tables = nil
 	for _, attr := range attrs {
 		if !slices.Contains(namesOnly, attr.Name) {
-			attr.Value = syntax.Rewrite(attr.Value, func(e expr) expr { return collapse(index(e), int(lastYear)) })
+			attr.Value = syntax.Rewrite(attr.Value, func(e expr) expr { return collapse(withoutOnes(index(e)), int(lastYear)) })
 		}
 		attr.Value = bareTable(attr)
 		tables = appendTables(tables, attr.Value)
 	}
+	nameRepeats(tree)
 	nameTables(tables)
 	return tables
+}
+
+func withoutOnes(e expr) expr {
+	if b, ok := e.(*syntax.Binary); ok && b.Op == "*" && (is(b.X, 1) || is(b.Y, 1)) {
+		return times(b.X, b.Y)
+	}
+	return e
+}
+
+// nameRepeats gives each long formula that several attributes have a let, named after the first of them.
+func nameRepeats(tree *syntax.File) {
+	const shortest = 50
+	type repeat struct {
+		name  string
+		attrs []*syntax.Attr
+	}
+	var repeats []*repeat
+	var gather func(owner string, b *syntax.Block)
+	gather = func(owner string, b *syntax.Block) {
+		for _, stmt := range b.Body {
+			attr, ok := stmt.(*syntax.Attr)
+			switch {
+			case !ok && stmt.(*syntax.Block).Kind == "eats":
+				gather(stmt.(*syntax.Block).Labels[0].Name, stmt.(*syntax.Block))
+			case !ok:
+				gather(owner, stmt.(*syntax.Block))
+			case isFormula(attr) && len(syntax.FormatExpr(attr.Value)) >= shortest:
+				i := slices.IndexFunc(repeats, func(r *repeat) bool { return equal(r.attrs[0].Value, attr.Value) })
+				if i < 0 {
+					i, repeats = len(repeats), append(repeats, &repeat{name: owner + "_" + attr.Name})
+				}
+				repeats[i].attrs = append(repeats[i].attrs, attr)
+			}
+		}
+	}
+	taken, end := map[string]bool{}, 0
+	for i, stmt := range tree.Body {
+		if b, ok := stmt.(*syntax.Block); ok && len(b.Labels) > 0 {
+			taken[b.Labels[0].Name] = true
+			gather(b.Labels[0].Name, b)
+		} else if end = i + 1; !ok {
+			if p, ok := stmt.(*syntax.Param); ok {
+				taken[p.Name] = true
+			}
+		}
+	}
+	var lets []syntax.Stmt
+	for _, r := range slices.DeleteFunc(repeats, func(r *repeat) bool { return len(r.attrs) < 2 }) {
+		name, first := unused(r.name, func(n string) bool { return taken[n] }), r.attrs[0]
+		taken[name] = true
+		lets = append(lets, &syntax.Let{At: first.At, Notes: syntax.Notes{Gap: lets == nil}, Name: name, Value: first.Value})
+		for _, attr := range r.attrs {
+			attr.Value = at(attr.Pos).name(name)
+		}
+	}
+	tree.Body = slices.Insert(tree.Body, end, lets...)
+}
+
+func isFormula(attr *syntax.Attr) bool {
+	switch attr.Value.(type) {
+	case *syntax.Call, *syntax.Binary:
+		return attr.Name != "spread" && !slices.Contains(namesOnly, attr.Name)
+	}
+	return false
 }
 
 // namesOnly are the attributes whose names are not those of parameters.
@@ -68,184 +132,6 @@ func appendTables(tables []*syntax.Table, e expr) []*syntax.Table {
 		}
 	})
 	return tables
-}
-
-// element is a switch as a member of a vector.
-type element struct {
-	vector string
-	index  int
-}
-
-// numberedSwitches finds the names that end in the year or age for which they are used, as rec.1984 and rec84 do.
-func numberedSwitches(attrs []*syntax.Attr, tables []*syntax.Table) map[string]element {
-	found := map[string]element{}
-	note := func(place float64, e expr) {
-		walk(e, func(e expr) {
-			name, ok := e.(*syntax.Name)
-			if !ok {
-				return
-			}
-			stem := strings.TrimRight(name.Name, "0123456789")
-			digits, n := name.Name[len(stem):], strconv.Itoa(int(place))
-			if stem = strings.TrimRight(stem, "._"); stem != "" && (digits == n || len(n) == 4 && digits == n[2:]) {
-				found[name.Name] = element{stem, int(place)}
-			}
-		})
-	}
-	for _, attr := range attrs {
-		walk(attr.Value, func(e expr) {
-			if c, ok := e.(*syntax.Call); ok && (c.Name == "by_year" || c.Name == "by_age") {
-				for _, arg := range c.Args {
-					if place, single := constant(arg.Key); single {
-						note(place, arg.Value)
-					}
-				}
-			}
-		})
-	}
-	for _, t := range tables {
-		column := max(slices.Index(t.Columns, "year"), 0)
-		if t.Columns[column] != "year" {
-			column = slices.Index(t.Columns, "age")
-		}
-		for _, row := range t.Rows {
-			for _, cell := range row.Cells {
-				if column >= 0 && cell.Formula != nil {
-					note(row.Cells[column].Number, cell.Formula)
-				}
-			}
-		}
-	}
-	return found
-}
-
-// joinVectors declares the longest run of each family of numbered switches as one vector, and returns their elements.
-func joinVectors(tree *syntax.File, numbered map[string]element) map[string]element {
-	const shortest = 3
-	families, taken := map[string][]*syntax.Param{}, map[string]bool{}
-	var stems []string
-	for _, stmt := range tree.Body {
-		if p, ok := stmt.(*syntax.Param); ok {
-			taken[p.Name] = true
-			if el, ok := numbered[p.Name]; ok {
-				if families[el.vector] == nil {
-					stems = append(stems, el.vector)
-				}
-				families[el.vector] = append(families[el.vector], p)
-			}
-		}
-	}
-	joined := map[string]element{}
-	for _, name := range stems {
-		run := longestRun(families[name], func(p *syntax.Param) int { return numbered[p.Name].index })
-		if len(run) < shortest {
-			continue
-		}
-		for taken[name] || slices.Contains(reserved, name) {
-			name += "_"
-		}
-		taken[name] = true
-		member := func(stmt syntax.Stmt) bool { p, ok := stmt.(*syntax.Param); return ok && slices.Contains(run, p) }
-		for _, p := range run {
-			joined[p.Name] = element{name, numbered[p.Name].index}
-		}
-		first := slices.IndexFunc(tree.Body, member)
-		v := vector(name, numbered[run[0].Name].index, run)
-		v.Notes, tree.Body[first] = tree.Body[first].(*syntax.Param).Notes, v
-		tree.Body = slices.DeleteFunc(tree.Body, member)
-	}
-	return joined
-}
-
-// longestRun returns parameters with consecutive indices that are all estimated, or all fixed in the same way.
-func longestRun(family []*syntax.Param, index func(*syntax.Param) int) []*syntax.Param {
-	slices.SortStableFunc(family, func(a, b *syntax.Param) int { return index(a) - index(b) })
-	var longest []*syntax.Param
-	from := 0
-	for i, p := range family {
-		if first := family[from]; index(p) != index(first)+i-from || p.Fixed != first.Fixed || (p.Lower == nil) != (first.Lower == nil) {
-			from = i
-		}
-		if i+1-from > len(longest) {
-			longest = family[from : i+1]
-		}
-	}
-	return longest
-}
-
-func vector(name string, first int, run []*syntax.Param) *syntax.Param {
-	p := at(run[0].Pos)
-	each := func(field func(*syntax.Param) expr) expr {
-		values := mapped(run, field)
-		if slices.ContainsFunc(values, func(e expr) bool { return !equal(e, values[0]) }) {
-			return p.list(values)
-		}
-		return values[0]
-	}
-	return &syntax.Param{
-		At: p.node(), Name: name, Index: p.intRange(first, first+len(run)-1), Fixed: run[0].Fixed,
-		Value: each(func(p *syntax.Param) expr { return p.Value }),
-		Lower: each(func(p *syntax.Param) expr { return p.Lower }),
-		Upper: each(func(p *syntax.Param) expr { return p.Upper }),
-	}
-}
-
-// generalised writes rec[1984] as rec[year], if place is 1984.
-func generalised(e expr, a axis, place int) expr {
-	return syntax.Rewrite(e, func(e expr) expr {
-		if el, ok := e.(*syntax.Index); ok && is(el.Index, float64(place)) {
-			el.Index = placeOf(el).name(axisNames[a])
-		}
-		return e
-	})
-}
-
-// collapse shortens a look-up that only picks the elements of vectors.
-func collapse(e expr, lastYear int) expr {
-	c, ok := e.(*syntax.Call)
-	switch {
-	case !ok:
-	case c.Name == "by_year":
-		return collapseCases(c, byYear)
-	case c.Name == "by_age":
-		// Every case of by_age may be worked out for every age, so a vector must serve them all or none.
-		if short := collapseCases(c, byAge); !calls(short, "by_age") {
-			return short
-		}
-	case c.Name == "timeline":
-		rows := c.Args[0].Value.(*syntax.Table).Rows
-		first := lastYear - len(rows) + 1
-		yearly := generalised(rows[0].Cells[2].Formula, byYear, first)
-		for i, row := range rows {
-			if int(row.Cells[0].Number) != first+i || i > 0 && row.Cells[1].Number != 1 ||
-				yearly == nil || !equal(yearly, generalised(row.Cells[2].Formula, byYear, first+i)) {
-				return e
-			}
-		}
-		return yearly
-	}
-	return e
-}
-
-func collapseCases(c *syntax.Call, a axis) expr {
-	short := &syntax.Call{At: c.At, Name: c.Name}
-	for i := 0; i < len(c.Args); {
-		arg, n := c.Args[i], 1
-		if first, single := constant(arg.Key); single {
-			value := generalised(arg.Value, a, int(first))
-			for i+n < len(c.Args) && is(c.Args[i+n].Key, first+float64(n)) && equal(value, generalised(c.Args[i+n].Value, a, int(first)+n)) {
-				n++
-			}
-			if n > 1 {
-				arg = syntax.Arg{Key: placeOf(c).intRange(int(first), int(first)+n-1), Value: value}
-			}
-		}
-		short.Args, i = append(short.Args, arg), i+n
-	}
-	if len(short.Args) == 1 {
-		return short.Args[0].Value
-	}
-	return short
 }
 
 // bareTable writes table(T, column, default: 0) as T where the language takes it so.
