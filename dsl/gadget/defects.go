@@ -58,6 +58,7 @@ var (
 	movingTags      = defect{"moving_tags", "Gadget loses, doubles or misplaces tags that leave %s, since %s", "Shoal moves tags with their fish"}
 	recaptureCrash  = defect{"recapture_statistics", "Gadget crashes on recstatistics", "Shoal scores it like catchstatistics"}
 	weightByLength  = defect{"weight_by_length", "Gadget's mean weight by length is wrong by a factor of about the catch", "Shoal uses the mean weight, " + corrected}
+	stomachRange    = defect{"stomach_range", "Gadget reads outside its arrays, since %s", "Shoal uses the groups that there are"}
 	statisticsRange = defect{"statistics_range", "Gadget reads outside its arrays, since the last stock named starts at a greater length than another", "Shoal pools the stocks by length"}
 )
 

@@ -42,6 +42,10 @@ func (f *stockFile) setDestinations(b *syntax.Block, d destinations) {
 	set(b, "shares", p.list(d.ratios))
 }
 
+func (f *stockFile) noteExit(into destinations, steps []int) {
+	f.receivers, f.exits = append(f.receivers, into.stocks...), append(f.exits, steps...)
+}
+
 func (f *stockFile) readMaturation(s *scan.Scanner) {
 	function := s.Key("maturityfunction").Choice("maturity function",
 		"continuous", "constant", "newconstant", "constantweight", "newconstantweight", "fixedlength")
@@ -53,25 +57,26 @@ func (f *stockFile) readMaturation(s *scan.Scanner) {
 	s.Key("maturestocksandratios", "nameofmaturestocksandratio")
 	var into destinations
 	var ogive expr
+	steps := upTo(1, len(f.Calendar.Months))
 	if function.Text == "fixedlength" {
 		into = f.readDestinations(s, "maturitysteps")
-		ogive = f.readFixedLengths(s, b)
+		steps = f.steps(s.Key("maturitysteps"))
+		ogive = f.readFixedLengths(s, steps)
 	} else {
 		into = f.readDestinations(s, "coefficients")
 		ogive = f.readOgive(s.Key("coefficients"), function, into.stocks)
 		if function.Text != "continuous" {
-			f.schedule(b, nil, f.steps(s.Key("maturitysteps", "maturitystep")))
+			steps = f.steps(s.Key("maturitysteps", "maturitystep"))
 		}
 	}
 	s.End()
+	f.schedule(b, nil, steps)
 	f.setDestinations(b, into)
 	set(b, "ogive", ogive)
-	f.receivers = append(f.receivers, into.stocks...)
+	f.noteExit(into, steps)
 }
 
-func (f *stockFile) readFixedLengths(s *scan.Scanner, b *syntax.Block) expr {
-	listed := f.steps(s.Key("maturitysteps"))
-	f.schedule(b, nil, listed)
+func (f *stockFile) readFixedLengths(s *scan.Scanner, listed []int) expr {
 	p := at(s.Key("maturitylengths").Pos())
 	lengths, steps := f.variables(s, len(listed), refresh{before: f.Stock}), sortedSet(listed)
 	least := mapped(steps, func(step int) expr { return lengths[slices.Index(listed, step)] })
@@ -124,9 +129,10 @@ func (f *stockFile) readOgive(s *scan.Scanner, function scan.Word, into []*Stock
 func (f *stockFile) readTransition(s *scan.Scanner) {
 	b := nest(f.block, at(s.Pos()).block("transition"))
 	into := f.readDestinations(s.Key("transitionstocksandratios"), "transitionstep")
-	f.schedule(b, nil, []int{s.Key("transitionstep").IntIn("this step", 1, len(f.Calendar.Months))})
+	steps := []int{s.Key("transitionstep").IntIn("this step", 1, len(f.Calendar.Months))}
+	f.schedule(b, nil, steps)
 	f.setDestinations(b, into)
-	f.receivers = append(f.receivers, into.stocks...)
+	f.noteExit(into, steps)
 }
 
 // ownAreas reads a list of areas, and keeps those where the stock lives.
@@ -142,7 +148,8 @@ func (f *stockFile) ownAreas(s *scan.Scanner) []int {
 func (f *stockFile) readStraying(s *scan.Scanner) {
 	s = s.Key("strayfile").File()
 	b := at(s.Pos()).block("straying")
-	f.schedule(b, nil, f.steps(s.Key("straysteps", "straystep")))
+	steps := f.steps(s.Key("straysteps", "straystep"))
+	f.schedule(b, nil, steps)
 	areas := f.ownAreas(s.Key("strayareas", "strayarea"))
 	setAreas(b, areas, f.Stock.Areas)
 	into := f.readDestinations(s.Key("straystocksandratios"), "proportionfunction")
@@ -156,7 +163,8 @@ func (f *stockFile) readStraying(s *scan.Scanner) {
 	}
 	if len(areas) > 0 {
 		nest(f.block, b)
-		f.receivers, f.strays = append(f.receivers, into.stocks...), true
+		f.noteExit(into, steps)
+		f.strays = true
 	}
 }
 

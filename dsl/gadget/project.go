@@ -55,6 +55,7 @@ type Stock struct {
 	block     *syntax.Block
 	refWeight scan.Word
 	receivers []*Stock // of its maturing, moving and straying fish
+	exits     []int    // the steps on which those leave
 	strays    bool
 }
 

@@ -44,6 +44,14 @@ func (l *component) readStomachContent() {
 		d.columns = append(d.columns, "sd")
 		l.joinCounts(d.read().fill(1), counts)
 	}
+	if name == "numbers" && len(l.c.Times) > len(predators.labels.Names) {
+		l.defect(l.c.Pos, stomachRange, "there are more data times than predator groups")
+	}
+	for _, st := range l.stocks() {
+		if l.c.Ages.Names != nil && len(st.GrowthLengths.Names) <= st.MaxAge {
+			l.defect(l.c.Pos, stomachRange, st.Name+" has no more length groups than its oldest age")
+		}
+	}
 	if d.finish(); len(d.rows) > 0 {
 		l.block.Body = append(l.block.Body, prey...)
 	}

@@ -34,13 +34,18 @@ func (r *reader) readTagging(s *scan.Scanner) {
 	if !is(loss, 0) {
 		set(b, "loss", binary(loss, "/", p.name("dt")))
 	}
-	set(b, "releases", r.readReleases(s.Key("numbers").File(), name.Text, st))
-	r.warnOfMovingTags(name.Pos, st)
+	releases, first := r.readReleases(s.Key("numbers").File(), name.Text, st)
+	if first.Year > last {
+		r.Fail(p.errorf("%s ends in %d, before its first release", name.Text, last).Mendf("correct endyear"))
+	}
+	set(b, "releases", releases)
+	r.warnOfMovingTags(name.Pos, st, first, last)
 	r.blocks = append(r.blocks, b)
 }
 
-func (r *reader) readReleases(s *scan.Scanner, experiment string, st *Stock) expr {
-	p := at(s.Pos())
+// readReleases also returns the time of the first.
+func (r *reader) readReleases(s *scan.Scanner, experiment string, st *Stock) (expr, Time) {
+	p, first := at(s.Pos()), r.Calendar.Last
 	t := &syntax.Table{At: p.node(), Name: experiment + "_releases", Columns: []string{"year", "step", "length", "number"}}
 	rows, times := map[key]int{}, map[Time]bool{}
 	eachRow(s, "tagid year step length number", func(pos diag.Pos) {
@@ -48,6 +53,9 @@ func (r *reader) readReleases(s *scan.Scanner, experiment string, st *Stock) exp
 		if !r.owns(name, experiment) || !r.inRun(pos, when) || !r.within(pos, group >= 0, outsideLengths) ||
 			!r.within(pos, number >= 0, "the number is below 0") {
 			return
+		}
+		if r.Calendar.Index(when) < r.Calendar.Index(first) {
+			first = when
 		}
 		k := key{when.Year, when.Step, byLength: group}
 		if i, repeated := rows[k]; repeated {
@@ -65,10 +73,13 @@ func (r *reader) readReleases(s *scan.Scanner, experiment string, st *Stock) exp
 	if len(t.Rows) == 0 {
 		r.Fail(p.errorf("no row of this file releases fish for %s", experiment).Mendf("check its tagids, years and lengths"))
 	}
-	return t
+	return t, first
 }
 
-func (r *reader) warnOfMovingTags(pos diag.Pos, st *Stock) {
+func (r *reader) warnOfMovingTags(pos diag.Pos, st *Stock, first Time, lastYear int) {
+	if st.exits != nil && first.Year+int(truth(slices.Max(st.exits) < first.Step)) == lastYear {
+		r.defect(pos, movingTags, st.Name, "they first do so in the experiment's last year")
+	}
 	for i, to := range st.receivers {
 		if slices.Contains(st.receivers[:i], to) {
 			r.defect(pos, movingTags, st.Name, "they reach "+to.Name+" in two ways")
