@@ -1,0 +1,217 @@
+package dsl
+
+import (
+	"math"
+	"slices"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/likelihood"
+)
+
+// layout is the columns that a type of likelihood reads, besides year, step and area.
+type layout struct {
+	value string
+	// count and sd name the columns for Sample.Count and Sample.SD; those in needs must be there.
+	count, sd string
+	needs     []string
+	// layer names a column whose values are among layers or, if that is nil, are the layers.
+	layer  string
+	layers []string
+
+	ages, lengths bool
+	// counts marks a distribution: a cell without a row is 0, and is scored.
+	counts bool
+	// adds lets rows that are finer than the stated classes add up.
+	adds bool
+	// yearly allows a table without steps, whose rows are for whole years.
+	yearly bool
+}
+
+// dataReader fills samples from the rows of a table.
+type dataReader struct {
+	*node
+	layout
+	sh *sheet
+	d  *likelihood.Data
+
+	year, step, value, count, sd int
+	area, layer, age, length     classifier
+
+	samples map[[3]int]*likelihood.Sample
+	lines   map[*likelihood.Sample][]int32
+	parts   map[rowPart]int
+}
+
+// rowPart identifies a row that is a part of a cell.
+type rowPart struct {
+	sample      *likelihood.Sample
+	cell        int
+	age, length uint64
+}
+
+// data reads a component's observations. After an error it has no samples.
+func (n *node) data(l layout) *likelihood.Data {
+	d := &likelihood.Data{Pos: n.Pos, Value: l.value, Layer: l.layer, Layers: l.layers, Dropped: map[string]int{}}
+	sh := n.sheet(n.value("data"))
+	if sh == nil {
+		return d
+	}
+	d.Pos, d.File, d.Rows = sh.Pos, sh.Name, len(sh.Rows)
+	r := &dataReader{
+		node: n, layout: l, sh: sh, d: d,
+		samples: map[[3]int]*likelihood.Sample{}, lines: map[*likelihood.Sample][]int32{}, parts: map[rowPart]int{},
+	}
+	if r.findColumns(); sh.failed {
+		return d
+	}
+	sh.warnUnused()
+	for _, row := range sh.Rows {
+		if reason := r.read(row); reason != "" {
+			d.Dropped[reason]++
+		}
+	}
+	if sh.failed {
+		d.Samples = nil
+	} else if len(d.Samples) == 0 {
+		n.Warnf(n.at("data"), "no row of %s is used, so %s scores nothing", sh.Name, n.name()).Mendf("check its years, areas and classes")
+	}
+	return d
+}
+
+func (r *dataReader) findColumns() {
+	sh := r.sh
+	r.year, r.step, r.value = sh.need("year"), sh.find("step"), sh.need(r.layout.value)
+	if r.step < 0 && !r.yearly && len(r.model.Calendar.Months) > 1 {
+		sh.need("step")
+	}
+	optional := func(column string) int {
+		switch {
+		case column == "":
+			return -1
+		case slices.Contains(r.needs, column):
+			return sh.need(column)
+		}
+		return sh.find(column)
+	}
+	r.count, r.sd = optional(r.layout.count), optional(r.layout.sd)
+
+	r.area, r.layer, r.age, r.length = r.areaClasses(sh, r.d), pooled, pooled, pooled
+	if r.ages {
+		r.age = r.ageClasses(sh, r.d, r.counts)
+	}
+	if r.lengths {
+		r.length = r.lengthClasses(sh, r.d)
+	}
+	if name := r.layout.layer; name != "" && (len(r.layers) != 1 || sh.find(name) >= 0) {
+		if col := sh.need(name); col >= 0 {
+			if r.layers == nil {
+				r.d.Layers = sh.texts(col)
+			}
+			r.layer = sh.byLabel(col, r.d.Layers)
+		}
+	}
+}
+
+// read puts a row in its cell, or says why it is left out.
+func (r *dataReader) read(row syntax.Row) (dropped string) {
+	year, step, inRun := r.time(row)
+	area, _ := r.area(row)
+	layer, _ := r.layer(row)
+	age, agePart := r.age(row)
+	length, lengthPart := r.length(row)
+	switch {
+	case !inRun:
+		return outsideRun
+	case area < 0:
+		return outsideAreas
+	case age < 0:
+		return outsideAges
+	case length < 0:
+		return outsideLengths
+	case layer < 0 || isMissing(row.Cells[r.value]):
+		return noValue
+	}
+	s := r.sample(year, step, area, row)
+	if s == nil {
+		return ""
+	}
+	_, cols := r.d.Shape()
+	cell := (layer*max(1, len(r.d.Ages))+age)*cols + length
+	value := r.observation(row, r.value)
+
+	earlier := int(r.lines[s][cell])
+	if isPart := !math.IsNaN(agePart) || !math.IsNaN(lengthPart); isPart && r.adds {
+		part := rowPart{s, cell, math.Float64bits(agePart), math.Float64bits(lengthPart)}
+		if earlier, r.parts[part] = r.parts[part], row.Line; !math.IsNaN(s.Observed[cell]) {
+			value += s.Observed[cell]
+		}
+	}
+	if earlier != 0 {
+		r.sh.fail(r.sh.at(row), "this row has the same time and classes as line %d", earlier).
+			Mendf("remove one, or add them up; if they differ in another column, give each its own likelihood")
+	}
+	s.Observed[cell], r.lines[s][cell] = value, int32(max(row.Line, 1))
+	if r.count >= 0 {
+		s.Count[cell] = r.observation(row, r.count)
+	}
+	if r.sd >= 0 && !isMissing(row.Cells[r.sd]) {
+		s.SD[cell] = r.observation(row, r.sd)
+	}
+	return ""
+}
+
+// observation reads a number that can't be negative. Gadget accepts those, so its models get only a warning.
+func (r *dataReader) observation(row syntax.Row, col int) float64 {
+	x := r.sh.number(row, col)
+	if x < 0 {
+		problem := r.sh.fail
+		if r.project.Gadget != nil {
+			problem = r.Warnf
+		}
+		problem(r.sh.at(row), "%s is negative, %g", r.sh.Columns[col], x).Mendf("correct it, or write NA if it is missing")
+	}
+	return x
+}
+
+func (r *dataReader) time(row syntax.Row) (year, step int, inRun bool) {
+	c := r.model.Calendar
+	year = r.sh.whole(row, r.year)
+	switch {
+	case r.step >= 0:
+		if step = r.sh.whole(row, r.step); step < 1 || step > len(c.Months) {
+			r.sh.fail(r.sh.at(row), "step %d is not one of the year's %d", step, len(c.Months)).Mendf("number the steps from 1, or change `steps` in the time block")
+		}
+	case len(c.Months) == 1:
+		step = 1
+	default:
+		first, end := c.Year(year)
+		return year, 0, end > first
+	}
+	_, inRun = c.Index(year, step)
+	return year, step, inRun
+}
+
+// sample returns the sample of a time and area, which it starts if need be.
+func (r *dataReader) sample(year, step, area int, row syntax.Row) *likelihood.Sample {
+	key := [3]int{year, step, area}
+	if s := r.samples[key]; s != nil {
+		return s
+	}
+	rows, cols := r.d.Shape()
+	if (len(r.d.Samples)+1)*rows*cols > maxDataCells {
+		r.sh.fail(r.sh.Pos, "%s has over %d cells", r.sh.Name, maxDataCells).Mendf("use fewer classes")
+		return nil
+	}
+	s := &likelihood.Sample{Year: year, Step: step, Area: area, Line: row.Line, Observed: make([]float64, rows*cols)}
+	if !r.counts {
+		s.Observed = slices.Repeat([]float64{math.NaN()}, rows*cols)
+	}
+	if r.count >= 0 {
+		s.Count = make([]float64, rows*cols)
+	}
+	if r.sd >= 0 {
+		s.SD = make([]float64, rows*cols)
+	}
+	r.samples[key], r.lines[s], r.d.Samples = s, make([]int32, rows*cols), append(r.d.Samples, s)
+	return s
+}

@@ -1,0 +1,90 @@
+package dsl
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/dsl/internal/table"
+	"shoal/internal/diag"
+	"shoal/internal/textfile"
+)
+
+// usualColumns help to find a table's header under a title.
+var usualColumns = []string{"year", "step", "area", "age", "age_min", "length", "length_min", "number", "index", "name", "value"}
+
+// files finds and reads what a model names, and keeps a list of it.
+type files struct {
+	dataDir string
+	read    []string
+	tables  map[string]*syntax.Table
+}
+
+// beside returns the path of a file that is named in another. Either kind of slash will do.
+func beside(from diag.Pos, name string) string {
+	name = filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
+	if filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(filepath.Dir(from.File), name)
+}
+
+// table reads the table that a model names. One in the data folder is taken before one beside the model.
+func (f *files) table(name *syntax.String) (*syntax.Table, error) {
+	path := beside(name.Pos, name.Value)
+	if f.dataDir != "" {
+		if inData := beside(diag.Pos{File: f.dataDir + "/."}, name.Value); exists(inData) || !exists(path) {
+			path = inData
+		}
+	}
+	if t, ok := f.tables[path]; ok {
+		return t, nil
+	}
+	t, err := table.Read(path, usualColumns...)
+	if err != nil {
+		return nil, missingAt(name.Pos, path, err)
+	}
+	if t.Name = name.Value; f.tables == nil {
+		f.tables = map[string]*syntax.Table{}
+	}
+	f.tables[path] = t
+	f.note(withoutSheet(path))
+	return t, nil
+}
+
+func (f *files) note(path string) {
+	if !slices.Contains(f.read, path) {
+		f.read = append(f.read, path)
+	}
+}
+
+func withoutSheet(path string) string {
+	if i := strings.LastIndex(strings.ToLower(path), ".xlsx#"); i >= 0 {
+		return path[:i+len(".xlsx")]
+	}
+	return path
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(textfile.Find(withoutSheet(path)))
+	return err == nil
+}
+
+// missingAt puts the error for a missing file at the line that names it.
+func missingAt(pos diag.Pos, path string, err error) error {
+	if !textfile.IsMissing(err) || pos.File == "" {
+		return err
+	}
+	var names []string
+	entries, _ := os.ReadDir(filepath.Dir(path)) // only for the hint
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	problem := diag.Errorf(pos, "there is no file %s", path)
+	if near, ok := diag.Nearest(filepath.Base(path), names); ok {
+		return problem.Mendf("did you mean %q?", near)
+	}
+	return problem.Mendf("paths start at the folder of the file that names them, or at --data")
+}

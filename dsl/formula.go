@@ -1,0 +1,336 @@
+package dsl
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/formula"
+	"shoal/internal/diag"
+)
+
+var constants = map[string]float64{"pi": math.Pi, "true": 1, "false": 0}
+
+// specialForms are the calls whose arguments are not plain formulas.
+var specialForms = map[string]func(*scope, *syntax.Call) formula.Expr{}
+
+func init() {
+	specialForms["if"] = (*scope).conditional
+	specialForms["stock_biomass"] = (*scope).size
+	specialForms["stock_number"] = (*scope).size
+}
+
+// writing is one formula that is being bound.
+type writing struct {
+	*binder
+	pos     diag.Pos
+	allowed formula.Variables
+	owner   *node // the block that it is in, if any
+	terms   int
+	failed  bool
+}
+
+// scope is a place within a formula: the formula itself, or the body of a definition that it uses.
+type scope struct {
+	*writing
+	args      map[string]argument
+	depth     int
+	inLibrary bool
+}
+
+// argument is bound where it is used, in the scope where it was written.
+type argument struct {
+	syntax.Expr
+	*scope
+}
+
+// formula reads an attribute that is a formula. It is nil only if that is optional and not set.
+func (n *node) formula(name string) formula.Expr {
+	e := n.value(name)
+	if e == nil && n.spec.attr(name) != nil && n.spec.attr(name).optional {
+		return nil
+	}
+	return n.formulaOf(name, e)
+}
+
+func (n *node) formulaOf(name string, e syntax.Expr) formula.Expr {
+	if e == nil {
+		return formula.Const(0)
+	}
+	x, _ := n.bindFormula(e, n.spec.attr(name).vars, n)
+	return x
+}
+
+// formulas reads a list of formulas.
+func (n *node) formulas(name string) []formula.Expr {
+	var xs []formula.Expr
+	for _, item := range n.items(n.value(name)) {
+		xs = append(xs, n.formulaOf(name, item))
+	}
+	return xs
+}
+
+// amount reads a formula for which a bare table will do, with 0 where that has no row.
+func (n *node) amount(name string) formula.Expr {
+	e := n.value(name)
+	switch t := n.resolve(e).(type) {
+	case *syntax.String, *syntax.Table:
+		at := syntax.At{Pos: e.Position()}
+		e = &syntax.Call{At: at, Name: "table", Args: []syntax.Arg{{Value: t}, {Key: &syntax.Name{At: at, Name: "default"}, Value: &syntax.Number{At: at}}}}
+	}
+	return n.formulaOf(name, e)
+}
+
+// bindFormula binds e, which may use only what is allowed.
+func (b *binder) bindFormula(e syntax.Expr, allowed formula.Variables, owner *node) (formula.Expr, bool) {
+	s := &scope{writing: &writing{binder: b, pos: e.Position(), allowed: allowed, owner: owner}}
+	x := s.bind(e)
+	if s.failed {
+		return formula.Const(0), false
+	}
+	return x, true
+}
+
+// fail reports an error. One inside the library is the fault of the formula that uses it.
+func (s *scope) fail(pos diag.Pos, format string, args ...any) *diag.Problem {
+	if s.failed = true; s.inLibrary {
+		pos = s.pos
+	}
+	return s.Errorf(pos, format, args...)
+}
+
+func (s *scope) bind(e syntax.Expr) formula.Expr {
+	if s.terms++; s.terms > maxFormulaSize {
+		s.fail(s.pos, "this formula has over %d terms once its definitions are written out", maxFormulaSize).Mendf("simplify it")
+		return formula.Const(0)
+	}
+	switch e := e.(type) {
+	case *syntax.Number:
+		return formula.Const(e.Value)
+	case *syntax.Name:
+		return s.name(e)
+	case *syntax.Unary:
+		return formula.Named(e.Op).Of(s.bind(e.X))
+	case *syntax.Binary:
+		return formula.Named(e.Op).Of(s.bind(e.X), s.bind(e.Y))
+	case *syntax.Call:
+		return s.call(e)
+	case *syntax.Index:
+		return s.element(e)
+	case *syntax.String, *syntax.Table:
+		s.fail(e.Position(), "expected a formula, not the text %s", syntax.FormatExpr(e)).Mendf("to read a file, write table(%s)", syntax.FormatExpr(e))
+	default:
+		s.fail(e.Position(), "expected one number or formula, not a list or range").Mendf("use by_age, by_year or table for values that vary")
+	}
+	return formula.Const(0)
+}
+
+func variableNamed(name string) (formula.Variable, bool) {
+	for v := range formula.Everything.All() {
+		if v.String() == name {
+			return v, true
+		}
+	}
+	return 0, false
+}
+
+func (s *scope) name(e *syntax.Name) formula.Expr {
+	if arg, ok := s.args[e.Name]; ok {
+		return arg.bind(arg.Expr)
+	}
+	if v, ok := variableNamed(e.Name); ok {
+		return s.variable(v, e.Pos)
+	}
+	if p := s.params[e.Name]; p != nil && !s.inLibrary {
+		if p.index != nil {
+			s.fail(e.Pos, "%s is a vector", e.Name).Mendf("pick an element, as in %s[year]", e.Name)
+		}
+		return s.param(p.first, e.Pos)
+	}
+	if let := s.lets[e.Name]; let != nil && !s.inLibrary {
+		return s.expand(let, &syntax.Call{At: e.At, Name: e.Name}, false)
+	}
+	if x, ok := constants[e.Name]; ok {
+		return formula.Const(x)
+	}
+	if i := s.area(e.Name); i >= 0 {
+		return formula.Const(s.model.Areas[i].Code)
+	}
+	if let := library()[e.Name]; let != nil {
+		return s.expand(let, &syntax.Call{At: e.At, Name: e.Name}, true)
+	}
+	known := slices.Concat(slices.Collect(maps.Keys(s.params)), slices.Collect(maps.Keys(s.lets)), variableNames(s.allowed))
+	if _, near := diag.Nearest(e.Name, known); near {
+		s.fail(e.Pos, "unknown name %q", e.Name).Suggest(e.Name, known)
+	} else {
+		s.fail(e.Pos, "unknown name %q", e.Name).Mendf("define it with `param %s = …` or `let %[1]s = …`", e.Name)
+	}
+	return formula.Const(0)
+}
+
+func variableNames(set formula.Variables) []string {
+	var names []string
+	for v := range set.All() {
+		names = append(names, v.String())
+	}
+	return names
+}
+
+func (s *scope) variable(v formula.Variable, pos diag.Pos) formula.Expr {
+	if s.allowed.Has(v) {
+		return v
+	}
+	if s.depth > 0 {
+		pos = s.pos
+	}
+	if p := s.fail(pos, "%s has no value here", v); s.allowed&formula.Everything == 0 {
+		p.Mendf("this can't depend on any variable")
+	} else {
+		p.Mendf("this can depend on %s", strings.Join(variableNames(s.allowed), ", "))
+	}
+	return formula.Const(0)
+}
+
+func (s *scope) param(index int, pos diag.Pos) formula.Expr {
+	if s.allowed&formula.Parameters == 0 {
+		s.fail(pos, "this must be a constant, and %s is a parameter", s.model.Parameters[index].Name).Mendf("use a number, or a `let`")
+	}
+	return formula.Param(index)
+}
+
+func (s *scope) call(e *syntax.Call) formula.Expr {
+	if let := s.lets[e.Name]; let != nil && len(let.Formals) > 0 && !s.inLibrary {
+		return s.expand(let, e, false)
+	}
+	if form := specialForms[e.Name]; form != nil {
+		return form(s, e)
+	}
+	if let := library()[e.Name]; let != nil {
+		return s.expand(let, e, true)
+	}
+	f := formula.Named(e.Name)
+	switch {
+	case f == nil:
+		known := slices.Concat(slices.Collect(maps.Keys(specialForms)), slices.Collect(maps.Keys(s.lets)), slices.Collect(maps.Keys(library())))
+		for _, f := range formula.Functions {
+			known = append(known, f.Name)
+		}
+		s.fail(e.Pos, "unknown function %q", e.Name).Suggest(e.Name, known)
+	case !f.Takes(len(e.Args)) || slices.ContainsFunc(e.Args, func(a syntax.Arg) bool { return a.Key != nil }):
+		s.fail(e.Pos, "wrong arguments for %s", e.Name).Mendf("it is %s", f.Doc)
+	default:
+		args := make([]formula.Expr, len(e.Args))
+		for i, arg := range e.Args {
+			args[i] = s.bind(arg.Value)
+		}
+		return f.Of(args...)
+	}
+	return formula.Const(0)
+}
+
+// expand writes out a definition.
+func (s *scope) expand(let *syntax.Let, call *syntax.Call, inLibrary bool) formula.Expr {
+	if s.depth >= maxDepth {
+		s.fail(let.Pos, "%s is defined in terms of itself", let.Name).Mendf("break the circle")
+		s.terms = maxFormulaSize
+	}
+	if s.terms >= maxFormulaSize {
+		s.failed = true
+		return formula.Const(0)
+	}
+	inner := &scope{writing: s.writing, args: map[string]argument{}, depth: s.depth + 1, inLibrary: inLibrary}
+	values, given, ok := s.actuals(call, let.Formals)
+	if !ok {
+		s.failed = true
+		return formula.Const(0)
+	}
+	for i, formal := range let.Formals {
+		if inner.args[formal.Name] = (argument{values[i], s}); !given[i] {
+			inner.args[formal.Name] = argument{values[i], &scope{writing: s.writing, depth: inner.depth, inLibrary: inLibrary}}
+		}
+	}
+	return inner.bind(let.Value)
+}
+
+// actuals returns the argument of a call for each formal, or its default, and which were given.
+func (b *binder) actuals(call *syntax.Call, formals []syntax.Formal) (values []syntax.Expr, given []bool, ok bool) {
+	names := make([]string, len(formals))
+	for i, formal := range formals {
+		names[i] = formal.Name
+	}
+	values, ok = b.arguments(call, names...)
+	for i, formal := range formals {
+		given = append(given, values[i] != nil)
+		if values[i] == nil {
+			values[i] = formal.Default
+		}
+		if values[i] == nil && ok {
+			b.Errorf(call.Pos, "%s needs %s", call.Name, formal.Name).Mendf("write %s(%s)", call.Name, strings.Join(names, ", "))
+			ok = false
+		}
+	}
+	return values, given, ok
+}
+
+// literal follows arguments and definitions to a thing that is not a formula, such as a file name.
+func (s *scope) literal(e syntax.Expr) syntax.Expr {
+	if name, ok := e.(*syntax.Name); ok {
+		if arg, ok := s.args[name.Name]; ok {
+			return arg.literal(arg.Expr)
+		}
+	}
+	switch resolved := s.resolve(e); resolved.(type) {
+	case *syntax.String, *syntax.Table, *syntax.List, *syntax.Range:
+		return resolved
+	}
+	return e
+}
+
+func (s *scope) conditional(e *syntax.Call) formula.Expr {
+	args, ok := s.required(e, "condition", "then", "otherwise")
+	if !ok {
+		s.failed = true
+		return formula.Const(0)
+	}
+	return formula.If(s.bind(args[0]), s.bind(args[1]), s.bind(args[2]))
+}
+
+func (s *scope) size(e *syntax.Call) formula.Expr {
+	if s.allowed&formula.Sizes == 0 {
+		s.fail(e.Pos, "%s has no value here", e.Name).Mendf("use it in a process of a stock or a fleet")
+	}
+	size := &formula.Size{Biomass: e.Name == "stock_biomass"}
+	for _, arg := range e.Args {
+		names := s.words(s.literal(arg.Value))
+		switch key, _ := arg.Key.(*syntax.Name); {
+		case arg.Key == nil:
+			for _, st := range named(s.binder, names, "stock", s.model.Stocks, stockName) {
+				size.Stocks = append(size.Stocks, st.Index)
+			}
+		case key != nil && key.Name == "areas":
+			size.Areas = s.areasNamed(names)
+		default:
+			s.fail(arg.Key.Position(), "%s has no such argument", e.Name).Mendf("write %s(a, b, areas: [1, 2])", e.Name)
+		}
+	}
+	return size
+}
+
+func (b *binder) declareLets(body []syntax.Stmt) {
+	for _, stmt := range body {
+		if let, ok := stmt.(*syntax.Let); ok && b.claimValue(let.Name, let.Pos) {
+			b.lets[let.Name] = let
+		}
+	}
+}
+
+// claimValue notes that a `param` or `let` defines a name, and reports whether that was free.
+func (b *binder) claimValue(name string, pos diag.Pos) bool {
+	if v, taken := variableNamed(name); taken {
+		b.Errorf(pos, "%s is a variable: %s", name, v.Meaning()).Mendf("choose another name")
+		return false
+	}
+	return b.claimAt("value", name, pos)
+}

@@ -1,0 +1,105 @@
+package dsl
+
+import (
+	"path/filepath"
+	"strings"
+
+	"shoal/dsl/gadget"
+	"shoal/dsl/internal/syntax"
+	"shoal/internal/diag"
+)
+
+// firstTokens returns the first two words of a Gadget file.
+func firstTokens(text string) []string {
+	var words []string
+	for line := range strings.Lines(text) {
+		line, _, _ = strings.Cut(line, ";")
+		if words = append(words, strings.Fields(line)...); len(words) >= 2 {
+			return words[:2]
+		}
+	}
+	return nil
+}
+
+func isGadgetMain(path, text string) bool {
+	words := firstTokens(text)
+	return filepath.Ext(path) != ".shoal" && words != nil && strings.EqualFold(words[0], "timefile")
+}
+
+// gadgetFolder finds the folder that Gadget would run in: the main file's own, or
+// the nearest above it, or else the working one, from which its time file can be reached.
+func gadgetFolder(path, text string) (dir, main string) {
+	timeFile := firstTokens(text)[1]
+	dir, main = filepath.Dir(path), filepath.Base(path)
+	for up, name := dir, main; len(name) < len(path)+len(main)+256; {
+		if exists(filepath.Join(up, timeFile)) {
+			return up, name
+		}
+		absolute, err := filepath.Abs(up)
+		if err != nil || absolute == filepath.Dir(absolute) {
+			break
+		}
+		up, name = filepath.Join(up, ".."), filepath.Join(filepath.Base(absolute), name)
+	}
+	if exists(timeFile) {
+		return ".", path
+	}
+	return dir, main
+}
+
+// gadget translates a Gadget model. Without a parameter file of the user's, it takes the folder's params.in.
+func (x *expander) gadget(dir, main string, from diag.Pos) []syntax.Stmt {
+	if x.project.Gadget != nil {
+		x.Errorf(from, "a model can include only one Gadget model").Mendf("convert the others with `shoal convert`")
+		return nil
+	}
+	if !exists(filepath.Join(dir, main)) {
+		x.Errorf(diag.Pos{File: dir}, "this folder has neither model.shoal nor a Gadget file `main`").Mendf("name the model file, or Gadget's main file")
+		return nil
+	}
+	switches := x.switches
+	if own := filepath.Join(dir, "params.in"); exists(own) && (switches == nil || len(x.including) > 1) {
+		if file := x.readParamFile(own, x.options.Seed); file != nil && !file.valuesOnly {
+			switches = file.switches
+		}
+	}
+	project, err := gadget.Read(gadget.Options{Dir: dir, Main: main, Switches: switches, Seed: x.options.Seed})
+	if x.Add(err); err != nil {
+		return nil
+	}
+	x.adopt(project)
+	return project.Tree.Body
+}
+
+func (b *binder) adopt(project *gadget.Project) {
+	b.project.Gadget = project
+	b.Problems = append(b.Problems, project.Warnings...)
+	for _, path := range project.Files {
+		b.files.note(path)
+	}
+}
+
+// FromGadget binds a Gadget model that has been read. Its parameters are the project's switches, in order.
+func FromGadget(project *gadget.Project) (*Project, error) {
+	b := newBinder("")
+	b.adopt(project)
+	b.bind(project.Tree.Name, project.Tree.Body)
+	b.nameSwitches()
+	return b.finish()
+}
+
+// nameSwitches gives parameters the names that Gadget's files have for them, where the language needed others.
+func (b *binder) nameSwitches() {
+	if b.project.Gadget == nil {
+		return
+	}
+	switches := b.project.Gadget.Switches
+	for _, stmt := range b.project.Gadget.Tree.Body {
+		if p, ok := stmt.(*syntax.Param); ok && len(switches) > 0 {
+			if vector := b.params[p.Name]; vector != nil && vector.index == nil {
+				b.model.Parameters[vector.first].Name = switches[0].Name
+			}
+			switches = switches[1:]
+		}
+	}
+}

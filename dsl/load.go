@@ -1,0 +1,109 @@
+// Package dsl reads models. A model file, or a Gadget 2 model translated by
+// package gadget, is a syntax tree; this package writes out its includes and
+// templates, applies a variant, checks it against the schema and binds it to an
+// ecosystem.Model.
+//
+// Each kind of block has its schema beside its binding, in one file.
+package dsl
+
+import (
+	"shoal/dsl/gadget"
+	"shoal/dsl/internal/syntax"
+	"shoal/ecosystem"
+	"shoal/formula"
+	"shoal/internal/diag"
+	"shoal/search"
+)
+
+// Options change what Load reads. The zero value reads the model as it stands.
+type Options struct {
+	// Params is a parameter file, in Shoal's layout or Gadget's. A Gadget model takes params.in by default.
+	Params string
+	// Set holds further values, as "name=value".
+	Set     []string
+	Variant string
+	// DataDir is searched for tables before the model's own folder.
+	DataDir string
+	// Seed decides the values that Gadget's files give as random.
+	Seed uint64
+}
+
+// Project is a model with all that its files say about how to use it.
+type Project struct {
+	Path    string
+	Options Options
+	Model   *ecosystem.Model
+
+	Stages    []search.Stage // nil for the default search
+	Scheme    Scheme
+	Weighting search.Weighting
+	Variants  []Variant
+
+	// Gadget is the Gadget model that it is or includes, if any.
+	Gadget   *gadget.Project
+	Files    []string // every file that was read
+	Warnings []*diag.Problem
+}
+
+// Load reads a .shoal file, a Gadget folder or a Gadget main file. Its error holds every problem found.
+func Load(path string, options Options) (*Project, error) {
+	b := newBinder(options.DataDir)
+	b.project.Path, b.project.Options = path, options
+	x := &expander{binder: b, options: options, templates: map[string]*syntax.Template{}}
+	var given *paramFile
+	if options.Params != "" {
+		if given = b.readParamFile(options.Params, options.Seed); given != nil && !given.valuesOnly {
+			x.switches = given.switches
+		}
+	}
+	body := x.file(path, diag.Pos{})
+	body, variants := b.splitVariants(body)
+	variants = b.chosen(variants, options.Variant)
+	if b.Err() != nil {
+		return b.finish()
+	}
+
+	pinned := map[string]bool{}
+	for _, v := range variants {
+		body = override(body, v.overrides)
+		for _, stmt := range v.overrides {
+			pinned[valueName(stmt)] = true
+		}
+	}
+	b.bind(path, body)
+	b.nameSwitches()
+	if given != nil {
+		b.apply(given, pinned)
+	}
+	for _, v := range variants {
+		v.restrict()
+	}
+	for _, setting := range options.Set {
+		b.set(setting)
+	}
+	return b.finish()
+}
+
+func newBinder(dataDir string) *binder {
+	return &binder{
+		List: &diag.List{}, project: &Project{Scheme: GivenWeights}, model: &ecosystem.Model{}, files: &files{dataDir: dataDir},
+		params: map[string]*paramVector{}, lets: map[string]*syntax.Let{}, lookups: map[lookupKey]formula.Expr{}, declared: map[[2]string]diag.Pos{},
+	}
+}
+
+func (b *binder) finish() (*Project, error) {
+	if err := b.Err(); err != nil {
+		return nil, err
+	}
+	b.project.Model, b.project.Files, b.project.Warnings = b.model, b.files.read, b.Warnings()
+	return b.project, nil
+}
+
+// Format tidies the text of a model file, keeping its comments.
+func Format(name, text string) ([]byte, error) {
+	tree, err := syntax.Parse(name, text)
+	if err != nil {
+		return nil, err
+	}
+	return syntax.Format(tree), nil
+}

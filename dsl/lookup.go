@@ -1,0 +1,300 @@
+package dsl
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/formula"
+	"shoal/internal/diag"
+)
+
+// keyVariables are those that a look-up can go by.
+var keyVariables = []formula.Variable{formula.Year, formula.Step, formula.Area, formula.Age, formula.Cohort, formula.Length}
+
+// known is what has a value before the model runs, and so can pick a row or an element.
+var known = formula.Calendar | formula.Set(keyVariables...) | formula.PredatorLength.Uses()
+
+func init() {
+	for _, v := range []formula.Variable{formula.Year, formula.Step, formula.Area, formula.Age, formula.Cohort} {
+		specialForms["by_"+v.String()] = func(s *scope, e *syntax.Call) formula.Expr { return s.cases(e, v) }
+	}
+	specialForms["table"] = (*scope).table
+	specialForms["timeline"] = (*scope).table
+	specialForms["interpolate"] = (*scope).table
+}
+
+func (s *scope) lookup(what string, pos diag.Pos, keys []formula.Key, cases []formula.Case, fallback formula.Expr) formula.Expr {
+	l, err := formula.NewLookup(what, pos, keys, cases, fallback)
+	if s.Add(err); err != nil {
+		s.failed = true
+	}
+	return l
+}
+
+// cases binds by_age(1: a, 2..9: b, default: c) and its like.
+func (s *scope) cases(e *syntax.Call, v formula.Variable) formula.Expr {
+	var cases []formula.Case
+	var fallback formula.Expr
+	for _, arg := range e.Args {
+		value := s.bind(arg.Value)
+		if arg.Key == nil {
+			s.fail(arg.Value.Position(), "this value has no %s", v).Mendf("write %s(1: …, 2..5: …, default: …)", e.Name)
+			continue
+		}
+		if name, ok := arg.Key.(*syntax.Name); ok && name.Name == "default" {
+			fallback = value
+			continue
+		}
+		for _, item := range s.items(arg.Key) {
+			c := formula.Case{Value: value, Pos: item.Position()}
+			c.When[0] = s.caseSpan(item, v)
+			cases = append(cases, c)
+		}
+	}
+	return s.lookup(e.Name, e.Pos, []formula.Key{{Name: v.String(), Of: s.variable(v, e.Pos)}}, cases, fallback)
+}
+
+func (s *scope) caseSpan(e syntax.Expr, v formula.Variable) formula.Span {
+	if _, isRange := e.(*syntax.Range); v == formula.Area && !isRange {
+		for _, area := range s.areasNamed(s.words(e)) {
+			return formula.Span{Low: s.model.Areas[area].Code, High: s.model.Areas[area].Code}
+		}
+	}
+	from, to, ok := s.span(s.literal(e), math.MinInt32, math.MaxInt32)
+	s.failed = s.failed || !ok
+	return formula.Span{Low: float64(from), High: float64(to)}
+}
+
+// element binds an element of a parameter vector.
+func (s *scope) element(e *syntax.Index) formula.Expr {
+	name := e.Name
+	if _, isArg := s.args[name]; isArg {
+		if actual, ok := s.literal(&syntax.Name{At: e.At, Name: name}).(*syntax.Name); ok {
+			name = actual.Name
+		}
+	}
+	p := s.params[name]
+	if p == nil || p.index == nil {
+		s.fail(e.Pos, "%q is not a parameter vector", name).Suggest(name, s.vectorNames())
+		return formula.Const(0)
+	}
+	key := s.bind(e.Index)
+	if key.Uses()&^known != 0 {
+		s.fail(e.Index.Position(), "an index can't depend on parameters or on the state of a stock").Mendf("use year, step, area, age or cohort")
+	}
+	cases := make([]formula.Case, len(p.index))
+	for i, at := range p.index {
+		cases[i] = formula.Case{Value: s.param(p.first+i, e.Pos), Pos: e.Pos}
+		cases[i].When[0] = formula.Span{Low: float64(at), High: float64(at)}
+	}
+	return s.lookup(name, e.Pos, []formula.Key{{Name: syntax.FormatExpr(e.Index) + " =", Of: key}}, cases, nil)
+}
+
+// tableCall is the arguments of table, timeline or interpolate.
+type tableCall struct {
+	*syntax.Call
+	sheet    *sheet
+	column   int
+	fallback syntax.Expr
+	only     map[int]string // rows must have this text in that column
+}
+
+// lookupKey tells when two calls read the same rows, so that a large table is indexed once.
+type lookupKey struct {
+	table   *syntax.Table
+	call    string
+	allowed formula.Variables
+	only    string
+}
+
+func (s *scope) table(e *syntax.Call) formula.Expr {
+	t, ok := s.tableArguments(e)
+	if !ok {
+		s.failed = true
+		return formula.Const(0)
+	}
+	key := lookupKey{table: t.sheet.Table, call: syntax.FormatExpr(e), allowed: s.allowed}
+	for col := range t.sheet.Columns {
+		key.only += t.only[col] + "\n"
+	}
+	if x, done := s.lookups[key]; done && len(s.args) == 0 {
+		return x
+	}
+	var x formula.Expr
+	if e.Name == "interpolate" {
+		x = s.curve(t)
+	} else {
+		x = s.rows(t)
+	}
+	if s.failed = s.failed || t.sheet.failed; !s.failed && len(s.args) == 0 {
+		s.lookups[key] = x
+	}
+	return x
+}
+
+func (s *scope) tableArguments(e *syntax.Call) (t tableCall, ok bool) {
+	t = tableCall{Call: e, column: -1, only: map[int]string{}}
+	if len(e.Args) == 0 || e.Args[0].Key != nil {
+		s.fail(e.Pos, "%s needs a file", e.Name).Mendf(`write %s("file.csv", column)`, e.Name)
+		return t, false
+	}
+	if t.sheet = s.sheet(s.literal(e.Args[0].Value)); t.sheet == nil {
+		return t, false
+	}
+	for n := s.owner; n != nil; n = n.parent { // a table may serve several fleets or stocks
+		if col := t.sheet.find(n.Kind); col >= 0 && slices.Contains(ownerColumns, n.Kind) {
+			t.only[col] = n.name()
+		}
+	}
+	for _, arg := range e.Args[1:] {
+		key, isName := arg.Key.(*syntax.Name)
+		if isName && key.Name == "default" {
+			t.fallback = arg.Value
+			continue
+		}
+		switch word := s.word(s.literal(arg.Value)); {
+		case word == nil:
+			return t, false
+		case isName:
+			t.only[t.sheet.need(strings.ToLower(key.Name))] = word.Name
+		default:
+			t.column = t.sheet.need(strings.ToLower(word.Name))
+		}
+	}
+	if t.column < 0 && !t.sheet.failed {
+		t.column = t.soleValueColumn()
+	}
+	return t, !t.sheet.failed
+}
+
+var ownerColumns = []string{"fleet", "stock", "food"}
+
+func (t tableCall) soleValueColumn() int {
+	var candidates []string
+	for col, name := range t.sheet.Columns {
+		stem := strings.TrimSuffix(strings.TrimSuffix(name, "_min"), "_max")
+		isKey := slices.ContainsFunc(keyVariables, func(v formula.Variable) bool { return v.String() == stem })
+		if _, filters := t.only[col]; !isKey && !filters {
+			candidates = append(candidates, name)
+		}
+	}
+	if len(candidates) == 1 {
+		return t.sheet.find(candidates[0])
+	}
+	t.sheet.fail(t.Pos, "it is not clear which column of %s holds the values", t.sheet.Name).
+		Mendf("write %s(%q, COLUMN), with one of: %s", t.Name, t.sheet.Name, strings.Join(t.sheet.Columns, ", "))
+	return -1
+}
+
+// selected returns the rows that pass the filters and have a value.
+func (t tableCall) selected() []syntax.Row {
+	rows := slices.DeleteFunc(slices.Clone(t.sheet.Rows), func(r syntax.Row) bool {
+		for col, want := range t.only {
+			if cellText(r.Cells[col]) != want {
+				return true
+			}
+		}
+		return isMissing(r.Cells[t.column])
+	})
+	for col, want := range t.only {
+		if len(rows) == 0 && len(t.sheet.Rows) > 0 {
+			t.sheet.fail(t.Pos, "%s has no rows for %s %q", t.sheet.Name, t.sheet.Columns[col], want).Suggest(want, t.sheet.texts(col))
+		}
+	}
+	return rows
+}
+
+func (s *scope) rows(t tableCall) formula.Expr {
+	var keys []formula.Key
+	var columns []keyColumn
+	for _, v := range keyVariables {
+		if column, ok := t.sheet.key(v); ok && column.low != t.column {
+			keys, columns = append(keys, formula.Key{Name: v.String(), Of: s.variable(v, t.Pos)}), append(columns, column)
+		}
+	}
+	rows := t.selected()
+	cases := make([]formula.Case, len(rows))
+	for i, r := range rows {
+		cases[i] = formula.Case{Value: s.cell(t.sheet, r, t.column), Pos: t.sheet.at(r)}
+		for k, column := range columns {
+			if cases[i].When[k] = column.span(r); column.v == formula.Length && column.low != column.high {
+				cases[i].When[k].Low -= 1e-9 // a midpoint on an edge belongs to the class above
+				cases[i].When[k].High -= 2e-9
+			}
+		}
+	}
+	if t.sheet.failed {
+		return formula.Const(0)
+	}
+	var fallback formula.Expr
+	if t.fallback != nil {
+		fallback = s.bind(t.fallback)
+	}
+	if t.Name == "timeline" {
+		keys = s.holdUntilNext(t, keys, cases)
+	}
+	return s.lookup(t.sheet.Name, t.Pos, keys, cases, fallback)
+}
+
+// holdUntilNext turns the keys year and step into one, on which each row lasts until the next.
+func (s *scope) holdUntilNext(t tableCall, keys []formula.Key, cases []formula.Case) []formula.Key {
+	const stepsInKey = 1000
+	hasStep := len(keys) == 2 && keys[1].Name == "step"
+	if len(keys) == 0 || keys[0].Name != "year" || len(keys) > 1 && !hasStep {
+		s.fail(t.Pos, "a timeline goes by year and step alone").Mendf("use table for other keys")
+		return keys
+	}
+	for i := range cases {
+		start := cases[i].When[0].Low*stepsInKey + cases[i].When[1].Low
+		cases[i].When = [formula.MaxKeys]formula.Span{{Low: start, High: math.Inf(1)}}
+		if i == 0 {
+			continue
+		}
+		if cases[i-1].When[0].High = start - 1; start <= cases[i-1].When[0].Low {
+			s.fail(cases[i].Pos, "this row is not later than the one before it").Mendf("sort the rows by time")
+		}
+	}
+	time := formula.Named("+").Of(formula.Named("*").Of(formula.Year, formula.Const(stepsInKey)), s.variable(formula.Step, t.Pos))
+	return []formula.Key{{Name: "1000·year + step =", Of: time}}
+}
+
+// cell binds a value of a table, which may be a formula.
+func (s *scope) cell(sh *sheet, r syntax.Row, col int) formula.Expr {
+	c := r.Cells[col]
+	if c.IsNumber {
+		return formula.Const(c.Number)
+	}
+	e := c.Formula
+	if e == nil {
+		var err error
+		if e, err = syntax.ParseExpr(sh.at(r), c.Text); err != nil {
+			sh.fail(sh.at(r), "%q in column %s is not a number or a formula", c.Text, sh.Columns[col]).Mendf("correct it, or leave it empty")
+			return formula.Const(0)
+		}
+	}
+	terms := s.terms // the limit is on one formula, not on a table of them
+	defer func() { s.terms = terms }()
+	return (&scope{writing: s.writing, depth: s.depth + 1}).bind(e)
+}
+
+func (s *scope) curve(t tableCall) formula.Expr {
+	s.variable(formula.Length, t.Pos)
+	length := t.sheet.need("length")
+	if t.sheet.failed {
+		return formula.Const(0)
+	}
+	curve := &formula.Curve{Pos: t.Pos}
+	for _, r := range t.selected() {
+		x := t.sheet.number(r, length)
+		if n := len(curve.Lengths); n > 0 && x <= curve.Lengths[n-1] {
+			t.sheet.fail(t.sheet.at(r), "length %g is not above the one before it", x).Mendf("sort the rows by length")
+		}
+		curve.Lengths, curve.Values = append(curve.Lengths, x), append(curve.Values, t.sheet.number(r, t.column))
+	}
+	if len(curve.Lengths) < 2 {
+		t.sheet.fail(t.Pos, "%s has under two rows to interpolate between", t.sheet.Name).Mendf("add rows")
+	}
+	return curve
+}

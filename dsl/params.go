@@ -1,0 +1,117 @@
+package dsl
+
+import (
+	"fmt"
+	"math"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/formula"
+	"shoal/internal/diag"
+)
+
+// paramVector is a `param`: the model's parameters from first on, one for each index.
+type paramVector struct {
+	first int
+	index []int // nil for a single parameter
+}
+
+func (b *binder) declareParams(body []syntax.Stmt) {
+	for _, stmt := range body {
+		if p, ok := stmt.(*syntax.Param); ok && b.claimValue(p.Name, p.Pos) {
+			b.declareParam(p)
+		}
+	}
+}
+
+func (b *binder) declareParam(p *syntax.Param) {
+	vector := &paramVector{first: len(b.model.Parameters)}
+	names := []string{p.Name}
+	if p.Index != nil {
+		vector.index, names = b.wholes(p.Index, math.MinInt32, math.MaxInt32), nil
+		for _, at := range vector.index {
+			names = append(names, fmt.Sprintf("%s[%d]", p.Name, at))
+		}
+	}
+	if len(names) == 0 || vector.first+len(names) > maxListed {
+		b.Errorf(p.Pos, "%s has %d elements", p.Name, len(names)).Mendf("a vector needs at least one, and a model can have %d parameters", maxListed)
+		return
+	}
+	values, okValues := b.perElement(p.Value, len(names), 0)
+	lowers, okLowers := b.perElement(p.Lower, len(names), math.Inf(-1))
+	uppers, okUppers := b.perElement(p.Upper, len(names), math.Inf(1))
+	if p.Lower == nil && (p.Log || p.Phase > 0) {
+		b.Errorf(p.Pos, "%s has no bounds, so it is not estimated", p.Name).Mendf("add `in LOWER..UPPER`")
+	}
+	ok := okValues && okLowers && okUppers
+	for i, name := range names {
+		param := formula.Parameter{
+			Name: name, Value: values[i], Lower: lowers[i], Upper: uppers[i],
+			Estimated: p.Lower != nil && !p.Fixed && lowers[i] < uppers[i], Log: p.Log, Phase: p.Phase, Pos: p.Pos,
+		}
+		if problem := checkParam(param); problem != nil && ok {
+			b.Add(problem)
+			ok = false
+		}
+		b.model.Parameters = append(b.model.Parameters, param)
+	}
+	b.params[p.Name] = vector
+}
+
+// perElement reads one constant for all elements, or a list with one for each.
+func (b *binder) perElement(e syntax.Expr, n int, absent float64) ([]float64, bool) {
+	values, items, ok := make([]float64, n), b.items(e), true
+	if len(items) != 1 && len(items) != n && e != nil {
+		b.Errorf(e.Position(), "this list has %d values for %d elements", len(items), n).Mendf("give one value, or one for each element")
+		return values, false
+	}
+	for i := range values {
+		switch {
+		case e == nil:
+			values[i] = absent
+		case i < len(items):
+			var good bool
+			values[i], good = b.constant(items[i])
+			ok = ok && good
+		default:
+			values[i] = values[0]
+		}
+	}
+	return values, ok
+}
+
+func checkParam(p formula.Parameter) *diag.Problem {
+	switch {
+	case p.Lower > p.Upper:
+		return diag.Errorf(p.Pos, "the bounds of %s run backwards, from %g to %g", p.Name, p.Lower, p.Upper).Mendf("put the lower bound first")
+	case p.Value < p.Lower || p.Value > p.Upper:
+		return diag.Errorf(p.Pos, "%s = %g is outside its bounds, %g..%g", p.Name, p.Value, p.Lower, p.Upper).Mendf("change the value or widen the bounds")
+	case p.Log && p.Estimated && !(p.Lower > 0):
+		return diag.Errorf(p.Pos, "%s is on a log scale, but its lower bound is %g", p.Name, p.Lower).Mendf("give a bound above 0, or remove `log`")
+	}
+	return nil
+}
+
+func (b *binder) vectorNames() []string {
+	var names []string
+	for name, p := range b.params {
+		if p.index != nil {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// paramsNamed returns the indices of the parameters that an attribute lists: whole vectors, or elements.
+func (n *node) paramsNamed(attr string) []int {
+	var found []int
+	for _, item := range n.items(n.value(attr)) {
+		name := syntax.FormatExpr(item)
+		if word, ok := item.(*syntax.Name); ok {
+			name = word.Name
+		}
+		indices, err := FindParameters(n.model.Parameters, name, item.Position())
+		n.Add(err)
+		found = append(found, indices...)
+	}
+	return found
+}

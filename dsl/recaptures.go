@@ -1,0 +1,80 @@
+package dsl
+
+import (
+	"slices"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/likelihood"
+	"shoal/stock"
+)
+
+func init() {
+	addTerm("recaptures", "The tagged fish caught again, as Poisson counts. An experiment that has a row is scored in every step that it runs.",
+		[]attrSpec{
+			dataAttr("tagging, year, step, number, and any of area, age, length_min and length_max"),
+			fleetsAttr, caughtAttr, cappedAttr, areaClassesAttr, ageClassesAttr, lengthClassesAttr,
+		},
+		func(n *node, c *likelihood.Component) {
+			c.Data = n.data(layout{value: "number", layer: "tagging", ages: true, lengths: true, counts: true, adds: true})
+			catch, taggings := n.catch(), n.taggingsIn(c.Data)
+			var source likelihood.Layered
+			for _, t := range taggings {
+				source = append(source, &likelihood.Recaptured{Catch: catch, Tagging: t})
+			}
+			c.Term = &likelihood.Comparison{Source: source, Measure: likelihood.Poisson{}}
+			n.everyStep(c.Data, taggings)
+		})
+
+	addTerm("recapture_statistics", "The mean length of the tagged fish caught again: Σ number·(μ − mean)²/variance.",
+		[]attrSpec{
+			dataAttr("tagging, year, step, number, mean, and any of area and sd"),
+			fleetsAttr, caughtAttr, varianceAttr, cappedAttr, areaClassesAttr,
+		},
+		func(n *node, c *likelihood.Component) {
+			term := &likelihood.Statistics{Catch: n.catch()}
+			n.statistics(c, term, layout{layer: "tagging"})
+			term.Taggings = n.taggingsIn(c.Data)
+		})
+}
+
+// taggingsIn returns the experiments that are the layers of some data.
+func (n *node) taggingsIn(d *likelihood.Data) []*stock.Tagging {
+	names := make([]*syntax.Name, len(d.Layers))
+	for i, layer := range d.Layers {
+		names[i] = &syntax.Name{At: syntax.At{Pos: d.Pos}, Name: layer}
+	}
+	return named(n.binder, names, "tagging", n.model.Taggings, func(t *stock.Tagging) string { return t.Name })
+}
+
+// everyStep adds empty samples, since a step without recaptures is an observation too, and clears recaptures that can't be.
+func (n *node) everyStep(d *likelihood.Data, taggings []*stock.Tagging) {
+	if len(taggings) != len(d.Layers) {
+		return
+	}
+	given := map[[3]int]*likelihood.Sample{}
+	for _, s := range d.Samples {
+		given[[3]int{s.Year, s.Step, s.Area}] = s
+	}
+	rows, cols := d.Shape()
+	d.Samples = nil
+	for index := range n.model.Calendar.Len() {
+		runs := func(t *stock.Tagging) bool { return index >= t.First && index <= t.Last }
+		now := n.model.Calendar.At(index)
+		for area := range d.Areas {
+			s := given[[3]int{now.Year, now.Step, area}]
+			if s == nil {
+				s = &likelihood.Sample{Year: now.Year, Step: now.Step, Area: area, Observed: make([]float64, rows*cols)}
+			}
+			for i, x := range s.Observed {
+				if layer, _, _ := d.Cell(i); x > 0 && !runs(taggings[layer]) {
+					s.Observed[i] = 0
+					d.Dropped["outside the time of the experiment"]++
+					n.Warnf(n.at("data"), "recaptures of %s outside its time are left out", d.Layers[layer]).Mendf("check its releases and last_year")
+				}
+			}
+			if slices.ContainsFunc(taggings, runs) {
+				d.Samples = append(d.Samples, s)
+			}
+		}
+	}
+}

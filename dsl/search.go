@@ -1,0 +1,141 @@
+package dsl
+
+import (
+	"math"
+	"slices"
+
+	"shoal/likelihood"
+	"shoal/search"
+)
+
+// setting is a number of a search method, with Gadget's name for it and Gadget's default.
+func setting(name, doc, otherwise string) attrSpec {
+	return attrSpec{name: name, doc: doc, otherwise: otherwise}
+}
+
+var searchSpec = &blockSpec{
+	kind: "search",
+	doc:  "How to fit. Its blocks run in order, each from the best point so far. Without it, the default search runs, which needs no settings.",
+	attrs: []attrSpec{
+		{name: "methods", doc: "a list of methods to run with their defaults, as `--search` takes them; `paper` is the protocol of Taylor et al. (2007)", optional: true},
+	},
+	blocks: []*blockSpec{{
+		kind: "anneal", many: true, doc: "Simulated annealing. Gadget's name for each setting is in brackets.",
+		attrs: []attrSpec{
+			setting("evaluations", "the most evaluations (simanniter)", "2000"),
+			setting("tolerance", "the change in score at which it has converged (simanneps)", "1e-4"),
+			setting("temperature", "the first temperature (t)", "100"),
+			setting("cooling", "multiplies the temperature (rt)", "0.85"),
+			setting("adjustments", "adjustments of the steps at each temperature (nt)", "2"),
+			setting("sweeps", "sweeps between adjustments (ns)", "5"),
+			setting("step", "the first step (vm)", "1"),
+			setting("step_factor", "how fast steps adjust (cstep)", "2"),
+			setting("lower_ratio", "a step shrinks if a smaller share of its moves is taken (lratio)", "0.3"),
+			setting("upper_ratio", "and grows if a larger share is (uratio)", "0.7"),
+			setting("check", "the temperatures in a row that must agree (check)", "4"),
+			setting("scale", "steps are relative to the starting values (scale)", "false"),
+		},
+	}, {
+		kind: "hooke", many: true, doc: "The pattern search of Hooke and Jeeves.",
+		attrs: []attrSpec{
+			setting("evaluations", "the most evaluations (hookeiter)", "1000"),
+			setting("tolerance", "the step at which it has converged (hookeeps)", "1e-4"),
+			setting("rho", "the first step, and the factor that shortens it (rho)", "0.5"),
+		},
+	}, {
+		kind: "bfgs", many: true, doc: "A bounded quasi-Newton search on exact gradients.",
+		attrs: []attrSpec{
+			setting("evaluations", "the most evaluations and gradients (bfgsiter)", "20000"),
+			setting("tolerance", "the projected gradient at which it has converged, relative to the score (bfgseps)", "1e-6"),
+		},
+	}},
+}
+
+func init() { addSection(section{rank: 80, blockSpec: searchSpec, bind: bindSearch}) }
+
+func bindSearch(n *node) {
+	var stages []search.Stage
+	for _, name := range n.names("methods") {
+		more, err := search.ParseStages(name.Name)
+		if stages = append(stages, more...); err != nil {
+			n.Errorf(name.Pos, "%v", err)
+		}
+	}
+	for _, block := range n.inner {
+		stages = append(stages, n.open(block, n.spec.block(block.Kind), n).stage())
+	}
+	n.project.Stages = stages
+}
+
+func (n *node) stage() search.Stage {
+	count := func(name string) int { return n.integer(name, 1, math.MaxInt32) }
+	share := func(name string) float64 {
+		x := n.positive(name)
+		if x >= 1 {
+			n.Errorf(n.at(name), "%s is %g", name, x).Mendf("give a number below 1")
+		}
+		return x
+	}
+	switch n.Kind {
+	case "anneal":
+		return search.Anneal{
+			MaxEvaluations: count("evaluations"), Tolerance: n.positive("tolerance"), Temperature: n.positive("temperature"),
+			Cooling: share("cooling"), Adjustments: count("adjustments"), Sweeps: count("sweeps"), Step: n.positive("step"),
+			StepFactor: n.positive("step_factor"), LowerRatio: share("lower_ratio"), UpperRatio: share("upper_ratio"),
+			Check: count("check"), Scale: n.flag("scale"),
+		}
+	case "hooke":
+		return search.Hooke{MaxEvaluations: count("evaluations"), Tolerance: n.positive("tolerance"), Rho: share("rho")}
+	}
+	return search.Descend{MaxEvaluations: count("evaluations"), Tolerance: n.positive("tolerance")}
+}
+
+// Scheme is a way to weight the components that have data.
+type Scheme string
+
+// The schemes.
+const (
+	GivenWeights     Scheme = "given"
+	InverseWeights   Scheme = "inverse"
+	IterativeWeights Scheme = "iterative"
+	ProfiledWeights  Scheme = "profiled"
+)
+
+// Sizes names the ways to count a component's degrees of freedom, in the order of search.Count.
+var Sizes = []string{"total", "informative", "nonzero"}
+
+var reweightSpec = &blockSpec{
+	kind: "reweight",
+	doc:  "How `shoal fit` weights the data. Components with weight 0, and penalties, keep their weights.",
+	attrs: []attrSpec{
+		{name: "scheme", otherwise: "given", doc: "`given` weights; `inverse`, 1/score at the start; `iterative` reweighting, as `--reweight` asks for; " +
+			"or `profiled`, which minimises Σ n/2·ln(score)"},
+		{name: "size", doc: "how degrees of freedom are counted: `total`, `informative` or `nonzero` cells", otherwise: "total"},
+		{name: "group", doc: "components that are emphasised together: `group small = [spring_1, autumn_1]`", optional: true, labelled: true},
+		{name: "cv_floor", doc: "the least CV of an index, which caps its weight at 1/cv_floor²", otherwise: "0"},
+		{name: "rounds", doc: "the most times to repeat iterative reweighting, until the weights settle", otherwise: "1"},
+	},
+}
+
+func init() { addSection(section{rank: 90, blockSpec: reweightSpec, bind: bindReweight}) }
+
+func bindReweight(n *node) {
+	n.project.Scheme = Scheme(n.choice("scheme", string(GivenWeights), string(InverseWeights), string(IterativeWeights), string(ProfiledWeights)))
+	w := &n.project.Weighting
+	w.Size = search.Count(slices.Index(Sizes, n.choice("size", Sizes...)))
+	if w.CVFloor, w.Rounds = n.number("cv_floor"), n.integer("rounds", 1, 1000); w.CVFloor < 0 {
+		n.Errorf(n.at("cv_floor"), "cv_floor is negative").Mendf("give 0 for none")
+	}
+	for _, a := range n.labelled {
+		n.claimAt("group", a.Label.Name, a.Pos)
+		group := search.Group{Name: a.Label.Name}
+		for _, c := range named(n.binder, n.words(a.Value), "likelihood", n.model.Components, componentName) {
+			if n.claimAt("grouped", c.Name, a.Pos) {
+				group.Members = append(group.Members, c.Name)
+			}
+		}
+		w.Groups = append(w.Groups, group)
+	}
+}
+
+func componentName(c *likelihood.Component) string { return c.Name }

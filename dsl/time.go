@@ -1,0 +1,160 @@
+package dsl
+
+import (
+	"slices"
+	"strconv"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/formula"
+	"shoal/internal/frame"
+)
+
+const latestYear = 1_000_000
+
+func init() {
+	addSection(section{rank: 10, blockSpec: &blockSpec{
+		kind: "time", doc: "The years of the run, and how each is divided.",
+		attrs: []attrSpec{
+			{name: "years", doc: "the first and last year, as in `1984..2003`"},
+			{name: "steps", doc: "the number of equal steps in a year, or the length of each in months", otherwise: "1"},
+			{name: "substeps", doc: "how many times predation and mortality are worked out in a step; one number, or one for each step", otherwise: "1"},
+			{name: "first_step", doc: "the step of the first year at which the run starts", otherwise: "1"},
+			{name: "last_step", doc: "the step of the last year after which it ends; by default the year's last", optional: true},
+		},
+	}})
+}
+
+// bindTime reports whether the calendar is sound.
+func (n *node) bindTime() bool {
+	blocks := n.blocks("time")
+	if len(blocks) == 0 {
+		n.Errorf(n.Pos, "the model has no time block").Mendf("add `time { years = 2000..2020  steps = 4 }`")
+		return false
+	}
+	t, c := blocks[0], &n.model.Calendar
+	years := t.value("years")
+	if years == nil {
+		return false
+	}
+	var ok bool
+	if c.FirstYear, c.LastYear, ok = t.span(years, 0, latestYear); ok && c.LastYear-c.FirstYear >= maxYears {
+		t.Errorf(t.at("years"), "the run is over %d years long", maxYears).Mendf("shorten it")
+		ok = false
+	}
+	c.Months = t.months()
+	steps := len(c.Months)
+	if c.Substeps = t.integers("substeps", 1, maxSubsteps); len(c.Substeps) != steps {
+		if len(c.Substeps) != 1 {
+			t.Errorf(t.at("substeps"), "there are %d numbers of substeps for %d steps", len(c.Substeps), steps).Mendf("give one, or one for each step")
+			return false
+		}
+		c.Substeps = slices.Repeat(c.Substeps, steps)
+	}
+	if c.FirstStep, c.LastStep = t.integer("first_step", 1, steps), steps; t.has("last_step") {
+		c.LastStep = t.integer("last_step", 1, steps)
+	}
+	if ok && c.Len() < 1 {
+		t.Errorf(t.Pos, "the run ends before it starts").Mendf("check first_step and last_step")
+		ok = false
+	}
+	return ok
+}
+
+func (n *node) months() []float64 {
+	list, ok := n.resolve(n.value("steps")).(*syntax.List)
+	if !ok {
+		steps := n.integer("steps", 1, maxStepsInYear)
+		return slices.Repeat([]float64{12 / float64(steps)}, steps)
+	}
+	if len(list.Items) == 0 || len(list.Items) > maxStepsInYear {
+		n.Errorf(list.Pos, "a year has from 1 to %d steps", maxStepsInYear).Mendf("list the months in each")
+		return []float64{12}
+	}
+	months := make([]float64, len(list.Items))
+	for i, item := range list.Items {
+		if months[i], ok = n.constant(item); ok && months[i] <= 0 {
+			n.Errorf(item.Position(), "a step of %g months", months[i]).Mendf("give a length above 0")
+		}
+	}
+	return months
+}
+
+// bindAreas gives an area that is named by a number that number as its code, and any other a negative one.
+func (n *node) bindAreas() {
+	names := n.names("areas")
+	if len(names) == 0 || len(names) > maxAreas {
+		n.Errorf(n.at("areas"), "a model has from 1 to %d areas", maxAreas).Mendf("list them, as in [north, south]")
+		names = []*syntax.Name{{Name: "1"}}
+	}
+	for i, name := range names {
+		code, err := strconv.Atoi(name.Name)
+		if err != nil {
+			code = -1 - i
+		}
+		if n.claimAt("area", name.Name, name.Pos) {
+			n.model.Areas = append(n.model.Areas, frame.Area{Name: name.Name, Code: float64(code)})
+		}
+	}
+}
+
+func (b *binder) area(name string) int {
+	return slices.IndexFunc(b.model.Areas, func(a frame.Area) bool { return a.Name == name })
+}
+
+func (b *binder) areaNames() []string {
+	var names []string
+	for _, a := range b.model.Areas {
+		names = append(names, a.Name)
+	}
+	return names
+}
+
+func (b *binder) allAreas() []int {
+	all := make([]int, len(b.model.Areas))
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
+func (b *binder) areasNamed(names []*syntax.Name) []int {
+	return append([]int{}, named(b, names, "area", b.allAreas(), func(i int) string { return b.model.Areas[i].Name })...)
+}
+
+var areasAttr = attrSpec{name: "areas", doc: "where; by default everywhere", optional: true}
+
+// areas reads the attribute `areas`, which must be among those given and is all of them by default.
+func (n *node) areas(within []int) []int {
+	if !n.has("areas") {
+		return within
+	}
+	areas := n.areasNamed(n.names("areas"))
+	for _, area := range areas {
+		if !slices.Contains(within, area) {
+			n.Errorf(n.at("areas"), "%s does not live in area %s", n.parent.name(), n.model.Areas[area].Name).Mendf("remove the area here, or add it to the stock")
+		}
+	}
+	return areas
+}
+
+// scheduled returns the attributes of a process that acts at certain times, followed by more.
+func scheduled(more ...attrSpec) []attrSpec {
+	return append([]attrSpec{
+		{name: "years", doc: "the years in which it acts; by default all", optional: true},
+		{name: "steps", doc: "the steps of the year in which it acts; by default all", optional: true},
+		{name: "when", doc: "a further condition on the time", vars: formula.Calendar, optional: true},
+	}, more...)
+}
+
+func (n *node) schedule() frame.Schedule {
+	return frame.Schedule{
+		Years: n.integers("years", 0, latestYear), Steps: n.integers("steps", 1, len(n.model.Calendar.Months)), When: n.formula("when"),
+	}
+}
+
+// scheduleIn is schedule, for a process that may be limited to some of a stock's areas.
+func (n *node) scheduleIn(areas []int) frame.Schedule {
+	s := n.schedule()
+	s.Areas = n.areas(areas)
+	return s
+}

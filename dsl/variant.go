@@ -1,0 +1,189 @@
+package dsl
+
+import (
+	"slices"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/internal/diag"
+)
+
+var variantSpec = &blockSpec{
+	kind: "variant", labels: "NAME", many: true,
+	doc: "An experiment: statements that override the model's. An attribute, `param` or `let` replaces the one of that name, and " +
+		"`= none` removes an attribute. A block merges with the one of the same kind and name, or is added; `remove = true` in it removes that one.",
+	attrs: []attrSpec{
+		{name: "extends", doc: "another variant, whose overrides come first", optional: true},
+		{name: "start", doc: "a variant from whose fit this one starts; `base` is the model itself", optional: true},
+		{name: "fix", doc: "parameters to hold at their values", optional: true},
+		{name: "estimate", doc: "the only parameters to estimate", optional: true},
+	},
+}
+
+func init() { addSection(section{rank: 200, blockSpec: variantSpec}) }
+
+// Base names the model itself among its variants.
+const Base = "base"
+
+// Variant is an experiment on a model.
+type Variant struct {
+	Name string
+	// Start names the variant from whose fit it starts, if any.
+	Start string
+}
+
+// variant is a variant block, split into its own settings and its overrides.
+type variant struct {
+	*node
+	overrides []syntax.Stmt
+}
+
+// splitVariants takes the variant blocks out of a model.
+func (b *binder) splitVariants(body []syntax.Stmt) (rest []syntax.Stmt, variants []variant) {
+	for _, stmt := range body {
+		block, ok := stmt.(*syntax.Block)
+		if !ok || block.Kind != variantSpec.kind {
+			rest = append(rest, stmt)
+			continue
+		}
+		own, v := *block, variant{}
+		own.Body = nil
+		for _, inner := range block.Body {
+			if a, ok := inner.(*syntax.Attr); ok && rootSpec().attr(a.Name) == nil {
+				own.Body = append(own.Body, a)
+			} else {
+				v.overrides = append(v.overrides, inner)
+			}
+		}
+		if v.node = b.open(&own, variantSpec, &node{}); v.name() == Base {
+			b.Errorf(block.Pos, "%q is the name of the model itself", Base).Mendf("choose another name")
+		} else if v.claim("variant") {
+			variants = append(variants, v)
+		}
+	}
+	for _, v := range variants {
+		listed := Variant{Name: v.name()}
+		for _, start := range v.names("start") {
+			listed.Start = start.Name
+			b.lineage(variants, start, "start")
+		}
+		b.project.Variants = append(b.project.Variants, listed)
+	}
+	return rest, variants
+}
+
+// lineage returns a variant after all those that it leads to through an attribute.
+func (b *binder) lineage(variants []variant, name *syntax.Name, attr string) []variant {
+	var line []variant
+	for name != nil && name.Name != Base {
+		found := named(b, []*syntax.Name{name}, "variant", variants, variant.name)
+		if len(found) == 0 {
+			return nil
+		}
+		if len(line) > len(variants) {
+			b.Errorf(found[0].at(attr), "variant %s leads back to itself through `%s`", name.Name, attr).Mendf("break the circle")
+			return nil
+		}
+		line, name = append(found, line...), nil
+		for _, next := range found[0].names(attr) {
+			name = next
+		}
+	}
+	return line
+}
+
+// chosen returns the variants that make up the one that the user asked for.
+func (b *binder) chosen(variants []variant, name string) []variant {
+	if name == "" {
+		return nil
+	}
+	return b.lineage(variants, &syntax.Name{At: syntax.At{Pos: diag.Pos{File: "--variant"}}, Name: name}, "extends")
+}
+
+// restrict applies a variant's `fix` and `estimate`.
+func (v variant) restrict() {
+	params := v.model.Parameters
+	if v.has("estimate") {
+		only := v.paramsNamed("estimate")
+		for i := range params {
+			p := &params[i]
+			if p.Estimated = slices.Contains(only, i); p.Estimated && p.Upper-p.Lower > 1e300 {
+				v.Errorf(v.at("estimate"), "%s has no bounds to estimate it within", p.Name).Mendf("give it `in LOWER..UPPER fixed`")
+			}
+		}
+	}
+	for _, i := range v.paramsNamed("fix") {
+		params[i].Estimated = false
+	}
+}
+
+// override returns the statements of base, changed by others. Neither list is modified.
+func override(base, changes []syntax.Stmt) []syntax.Stmt {
+	merged := slices.Clone(base)
+	for _, change := range changes {
+		i := slices.IndexFunc(merged[:len(base)], func(old syntax.Stmt) bool { return same(old, change) })
+		switch {
+		case i < 0:
+			merged = append(merged, change)
+		case removes(change):
+			merged[i] = nil
+		default:
+			merged[i] = replacement(merged[i], change)
+		}
+	}
+	return slices.DeleteFunc(merged, func(s syntax.Stmt) bool { return s == nil })
+}
+
+func replacement(old, change syntax.Stmt) syntax.Stmt {
+	block, ok := change.(*syntax.Block)
+	was, _ := old.(*syntax.Block)
+	if !ok || block.Kind == searchSpec.kind {
+		return change
+	}
+	merged := *was
+	if len(block.Labels) > 1 {
+		merged.Labels = block.Labels
+	}
+	merged.Body = override(was.Body, block.Body)
+	return &merged
+}
+
+// same reports whether two statements define one thing.
+func same(old, change syntax.Stmt) bool {
+	switch c := change.(type) {
+	case *syntax.Attr:
+		o, ok := old.(*syntax.Attr)
+		return ok && o.Name == c.Name && (o.Label == nil && c.Label == nil || o.Label != nil && c.Label != nil && o.Label.Name == c.Label.Name)
+	case *syntax.Block:
+		o, ok := old.(*syntax.Block)
+		return ok && o.Kind == c.Kind && (len(o.Labels) == 0 && len(c.Labels) == 0 || len(o.Labels) > 0 && len(c.Labels) > 0 && o.Labels[0].Name == c.Labels[0].Name)
+	}
+	return valueName(change) != "" && valueName(old) == valueName(change)
+}
+
+func valueName(s syntax.Stmt) string {
+	switch s := s.(type) {
+	case *syntax.Param:
+		return s.Name
+	case *syntax.Let:
+		return s.Name
+	}
+	return ""
+}
+
+func removes(change syntax.Stmt) bool {
+	switch c := change.(type) {
+	case *syntax.Attr:
+		return isWord(c.Value, "none")
+	case *syntax.Block:
+		return slices.ContainsFunc(c.Body, func(s syntax.Stmt) bool {
+			a, ok := s.(*syntax.Attr)
+			return ok && a.Name == "remove" && isWord(a.Value, "true")
+		})
+	}
+	return false
+}
+
+func isWord(e syntax.Expr, word string) bool {
+	name, ok := e.(*syntax.Name)
+	return ok && name.Name == word
+}
