@@ -96,7 +96,7 @@ func (r *dataReader) findColumns() {
 	r.count, r.sd = optional(r.layout.count), optional(r.layout.sd)
 
 	r.area, r.layer, r.age, r.length = r.areaClasses(sh, r.d), pooled, pooled, pooled
-	if r.ages {
+	if r.layout.ages {
 		r.age = r.ageClasses(sh, r.d, r.counts)
 	}
 	if r.lengths {
