@@ -1,0 +1,79 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/alecthomas/kong"
+	"github.com/rs/zerolog"
+	"golang.org/x/term"
+
+	"shoal/dsl"
+	"shoal/internal/diag"
+	"shoal/internal/study"
+)
+
+// app is what every command runs with.
+type app struct {
+	ctx            context.Context
+	args           []string // the command line, without the program's name
+	parser         *kong.Kong
+	stdout, stderr io.Writer
+	log            zerolog.Logger
+	terminal       bool // stderr is one
+}
+
+func newApp(ctx context.Context, args []string, stdout, stderr io.Writer) *app {
+	a := &app{ctx: ctx, args: args, stdout: stdout, stderr: stderr}
+	if file, ok := stderr.(*os.File); ok {
+		a.terminal = term.IsTerminal(int(file.Fd()))
+	}
+	console := zerolog.ConsoleWriter{Out: stderr, NoColor: !a.terminal, TimeFormat: time.TimeOnly}
+	a.log = zerolog.New(zerolog.SyncWriter(console)).With().Timestamp().Logger()
+	return a
+}
+
+// printf writes to standard output. A closed pipe must not lose results, so its error is ignored.
+func (a *app) printf(format string, args ...any) {
+	_, _ = fmt.Fprintf(a.stdout, format, args...)
+}
+
+// modelFlags say which model to read. Every command that takes a model embeds them.
+type modelFlags struct {
+	Model   string   `arg:"" help:"A .shoal file, a Gadget 2 folder or a Gadget main file."`
+	Params  string   `placeholder:"FILE" help:"Parameter values: a params.csv or a Gadget parameter file."`
+	Set     []string `placeholder:"NAME=VALUE" sep:"none" help:"Set a parameter; may be repeated."`
+	Variant string   `placeholder:"NAME" help:"Use a variant of the model."`
+	Data    string   `placeholder:"DIR" help:"Look for the tables in this folder first."`
+	Out     string   `placeholder:"DIR" default:"results" help:"The folder for the results (default: ${default})."`
+	Seed    uint64   `placeholder:"N" default:"1" help:"Fixes all that is random (default: ${default})."`
+	Threads int      `placeholder:"N" help:"The most cores to use (default: all). Results don't depend on it."`
+}
+
+func (f *modelFlags) options() dsl.Options {
+	return dsl.Options{Params: f.Params, Set: f.Set, Variant: f.Variant, DataDir: f.Data, Seed: f.Seed}
+}
+
+func (f *modelFlags) settings() study.Settings {
+	return study.Settings{Seed: f.Seed, Threads: f.Threads}
+}
+
+// load reads the model and shows its warnings.
+func (a *app) load(f *modelFlags) (*dsl.Project, error) {
+	if f.Threads < 0 {
+		return nil, flagError("--threads", "%d threads", f.Threads).Mendf("give 1 or more")
+	}
+	p, err := dsl.Load(f.Model, f.options())
+	if err != nil {
+		return nil, err
+	}
+	diag.Render(a.stderr, p.Warnings)
+	return p, nil
+}
+
+func flagError(flag, format string, args ...any) *diag.Problem {
+	return diag.Errorf(diag.Pos{File: flag}, format, args...)
+}

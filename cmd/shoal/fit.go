@@ -1,0 +1,118 @@
+package main
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"shoal/dsl"
+	"shoal/internal/study"
+	"shoal/search"
+)
+
+func init() {
+	register(command{20, fitting, "fit", "Estimate a model's parameters.", func() runner { return &fitCommand{} }})
+}
+
+// searchFlags override what the model says about fitting. Every command that fits embeds them.
+type searchFlags struct {
+	Search    string   `placeholder:"LIST" help:"Methods to run in order, such as anneal,hooke,bfgs, or paper. The default needs no settings."`
+	Reweight  bool     `help:"Choose the weights by iterative reweighting; the same as --weighting iterative."`
+	Weighting string   `placeholder:"SCHEME" enum:",given,inverse,iterative,profiled" default:"" help:"How to weight the data: given, inverse, iterative or profiled."`
+	Size      string   `placeholder:"COUNT" enum:",total,informative,nonzero" default:"" help:"Count degrees of freedom as total, informative or nonzero cells."`
+	Group     []string `placeholder:"NAME=A,B" sep:"none" help:"Reweight these components together; may be repeated."`
+	CVFloor   float64  `name:"cv-floor" placeholder:"CV" default:"NaN" help:"The least CV of an index in reweighting."`
+	Rounds    int      `placeholder:"N" help:"Repeat reweighting up to this many times, until the weights settle."`
+}
+
+// apply changes a project's settings to those that were given.
+func (f *searchFlags) apply(p *dsl.Project) error {
+	if f.Search != "" {
+		var err error
+		if p.Stages, err = search.ParseStages(f.Search); err != nil {
+			return flagError("--search", "%v", err)
+		}
+	}
+	switch {
+	case f.Reweight && f.Weighting != "" && f.Weighting != string(dsl.IterativeWeights):
+		return flagError("--reweight", "this contradicts --weighting %s", f.Weighting).Mendf("give one of them")
+	case f.Reweight:
+		p.Scheme = dsl.IterativeWeights
+	case f.Weighting != "":
+		p.Scheme = dsl.Scheme(f.Weighting)
+	}
+	if f.Size != "" {
+		p.Weighting.Size = search.Count(slices.Index(dsl.Sizes, f.Size))
+	}
+	if f.CVFloor < 0 || f.Rounds < 0 {
+		return flagError("--cv-floor, --rounds", "a negative number").Mendf("give 0 or more")
+	}
+	if !math.IsNaN(f.CVFloor) {
+		p.Weighting.CVFloor = f.CVFloor
+	}
+	if f.Rounds > 0 {
+		p.Weighting.Rounds = f.Rounds
+	}
+	return f.applyGroups(p)
+}
+
+func (f *searchFlags) applyGroups(p *dsl.Project) error {
+	var known []string
+	for _, c := range p.Model.Components {
+		known = append(known, c.Name)
+	}
+	for i, text := range f.Group {
+		if i == 0 {
+			p.Weighting.Groups = nil
+		}
+		name, list, ok := strings.Cut(text, "=")
+		if !ok {
+			return flagError("--group", "%q has no name", text).Mendf("write --group small=spring_1,autumn_1")
+		}
+		group := search.Group{Name: name, Members: strings.Split(list, ",")}
+		for _, member := range group.Members {
+			if !slices.Contains(known, member) {
+				return flagError("--group", "unknown likelihood %q", member).Suggest(member, known)
+			}
+		}
+		p.Weighting.Groups = append(p.Weighting.Groups, group)
+	}
+	return nil
+}
+
+// loadToFit reads a model and applies the flags for fitting it.
+func (a *app) loadToFit(m *modelFlags, s *searchFlags) (*dsl.Project, error) {
+	p, err := a.load(m)
+	if err != nil {
+		return nil, err
+	}
+	return p, s.apply(p)
+}
+
+type fitCommand struct {
+	modelFlags
+	searchFlags
+}
+
+func (*fitCommand) Help() string {
+	return "Ctrl-C stops the search and writes the best point so far.\n\nExample:\n\n\tshoal fit model.shoal --reweight --out results"
+}
+
+func (c *fitCommand) Run(a *app) error {
+	p, err := a.loadToFit(&c.modelFlags, &c.searchFlags)
+	if err != nil {
+		return err
+	}
+	bar := a.start("fitting")
+	settings := c.settings()
+	settings.Progress = bar.search
+	o, err := study.Fit(a.ctx, p, settings)
+	if bar.end(); err != nil {
+		return err
+	}
+	a.summarise(o)
+	if !o.Converged() {
+		return errNotConverged
+	}
+	return nil
+}

@@ -1,0 +1,139 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"shoal/dsl"
+	"shoal/ecosystem"
+	"shoal/likelihood"
+	"shoal/search"
+)
+
+// Settings steer a study.
+type Settings struct {
+	Seed    uint64
+	Threads int // 0 for all cores
+	// Progress, if set, hears how each search is going.
+	Progress func(search.Progress)
+}
+
+// Outcome is a model at one point, run or fitted.
+type Outcome struct {
+	Project *dsl.Project
+	// Compiled has the weights that were used in the end, in its Problem, and starts at Point.
+	*Compiled
+	// Model is the project's, with the parameters at Point and the weights that were used.
+	Model *ecosystem.Model
+	// Point holds the estimated parameters, and Gradient, where it was asked for, that of the score there.
+	Point, Gradient []float64
+	Score           float64
+	Scores          []float64 // unweighted, by component
+
+	Search     *search.Result     // nil for a single run
+	Reweighted *search.Reweighted // nil without iterative reweighting
+	// Notes tell what was chosen for the user, and Warnings what looks wrong.
+	Notes, Warnings []string
+}
+
+// Simulate runs a model once, at its parameters' values.
+func Simulate(p *dsl.Project, gradient bool) (*Outcome, error) {
+	c, err := Compile(p.Model)
+	if err != nil {
+		return nil, err
+	}
+	return outcome(p, c, c.Problem, c.Problem.Start(), gradient)
+}
+
+// Fit estimates a model's parameters, with the search and the weighting that the project asks for.
+// If ctx is cancelled it returns the best point so far.
+func Fit(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
+	c, err := Compile(p.Model)
+	if err != nil {
+		return nil, err
+	}
+	settings := search.Settings{Stages: p.Stages, Seed: s.Seed, Threads: s.Threads, Progress: s.Progress}
+	problem, notes, err := c.weighted(ctx, p.Scheme, settings)
+	var result search.Result
+	var reweighted *search.Reweighted
+	switch {
+	case err != nil:
+	case p.Scheme == dsl.IterativeWeights:
+		reweighted = new(search.Reweighted)
+		*reweighted, err = search.Reweight(ctx, problem, p.Weighting, settings)
+		problem, result, notes = reweighted.Problem, reweighted.Final, reweighted.Plan.Notes
+	default:
+		result, err = search.Minimize(ctx, problem, settings)
+	}
+	if errors.Is(err, search.ErrNotFinite) {
+		x := c.Problem.Start()
+		err = errors.Join(c.CheckFinite(x, c.Problem.New().Scores(x)), err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	o, err := outcome(p, c, problem, result.Point, true)
+	if err != nil {
+		return nil, err
+	}
+	if o.Search, o.Reweighted, o.Notes = &result, reweighted, notes; reweighted != nil {
+		o.Warnings = append(o.Warnings, reweighted.Warnings...)
+	}
+	return o, nil
+}
+
+// weighted returns the problem under a scheme that needs one fit only.
+func (c *Compiled) weighted(ctx context.Context, scheme dsl.Scheme, s search.Settings) (search.Problem, []string, error) {
+	problem := c.Problem
+	switch scheme {
+	case dsl.InverseWeights:
+		s.Stages = []search.Stage{search.Repair{}}
+		start, err := search.Minimize(ctx, problem, s)
+		if err != nil {
+			return problem, nil, err
+		}
+		var notes []string
+		if !slices.Equal(start.Point, problem.Start()) {
+			notes = append(notes, "the start was repaired before the inverse weights were taken")
+		}
+		return problem.From(start.Point).Weighted(problem.InverseWeights(start.Scores)), notes, nil
+	case dsl.ProfiledWeights:
+		problem.Components = slices.Clone(problem.Components)
+		for i, component := range c.Model.Components {
+			problem.Components[i].Profiled = component.Data != nil && component.Form() == likelihood.Squares
+		}
+	case dsl.GivenWeights, dsl.IterativeWeights:
+	}
+	return problem, nil, nil
+}
+
+// outcome scores a problem at x.
+func outcome(p *dsl.Project, c *Compiled, problem search.Problem, x []float64, gradient bool) (*Outcome, error) {
+	o := &Outcome{Project: p, Compiled: &Compiled{c.Simulation, c.Program, problem.From(x)}, Model: c.Model.At(c.Free, x), Point: x}
+	if gradient {
+		o.Gradient = make([]float64, len(x))
+		o.Scores = slices.Clone(problem.New().Gradient(x, problem.Seed, o.Gradient))
+	} else {
+		o.Scores = slices.Clone(problem.New().Scores(x))
+	}
+	o.Score, o.Warnings = problem.Score(o.Scores), problem.Warnings(o.Scores)
+	for i, component := range problem.Components {
+		o.Model.Components[i].Weight = component.Weight
+	}
+	return o, c.CheckFinite(x, o.Scores)
+}
+
+// Converged reports whether the outcome is a fit that met its test.
+func (o *Outcome) Converged() bool { return o.Search != nil && o.Search.Converged }
+
+// OnBounds names the estimated parameters that ended on a bound.
+func (o *Outcome) OnBounds() []string {
+	var names []string
+	for i, p := range o.Problem.Parameters {
+		if o.Point[i] <= p.Lower || o.Point[i] >= p.Upper {
+			names = append(names, p.Name)
+		}
+	}
+	return names
+}
