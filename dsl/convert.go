@@ -1,0 +1,112 @@
+package dsl
+
+import (
+	"bytes"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"shoal/dsl/gadget"
+	"shoal/dsl/internal/syntax"
+	"shoal/dsl/internal/table"
+	"shoal/internal/atomicfile"
+	"shoal/internal/diag"
+)
+
+// Conversion is a Gadget model written out in Shoal's language.
+type Conversion struct {
+	Model    string   // the path of model.shoal
+	Tables   []string // the paths of its CSV files
+	Warnings []*diag.Problem
+}
+
+// Convert writes a Gadget model into outDir as model.shoal and CSV files. The parameter
+// file may be "", for the model's params.in. It never replaces an input, or a different model.
+func Convert(gadgetPath, paramsPath, outDir string) (*Conversion, error) {
+	project, err := Load(gadgetPath, Options{Params: paramsPath})
+	if err != nil {
+		return nil, err
+	}
+	if project.Gadget == nil || includesGadget(project) {
+		return nil, diag.Errorf(diag.Pos{File: gadgetPath}, "this is not a Gadget model").Mendf("name Gadget's main file, or its folder")
+	}
+	return project.convert(outDir)
+}
+
+// includesGadget reports whether the Gadget model is only a part of the project.
+func includesGadget(p *Project) bool {
+	return slices.ContainsFunc(p.Files, func(path string) bool { return filepath.Ext(path) == ".shoal" })
+}
+
+func (p *Project) convert(outDir string) (*Conversion, error) {
+	tree := p.Gadget.Tree
+	if err := p.settle(tree); err != nil {
+		return nil, err
+	}
+	tables := gadget.Tidy(tree)
+	tree.Body[0].(*syntax.Block).Above = []string{" Converted from a Gadget 2 model."}
+	text := syntax.Format(tree)
+
+	c := &Conversion{Model: filepath.Join(outDir, "model.shoal"), Warnings: p.Warnings}
+	for _, t := range tables {
+		c.Tables = append(c.Tables, filepath.Join(outDir, t.Name))
+	}
+	if old, err := os.ReadFile(c.Model); err == nil && !bytes.Equal(old, text) {
+		return nil, diag.Errorf(diag.Pos{File: c.Model}, "a different model is here already").Mendf("remove it, or convert into another folder")
+	}
+	for _, path := range c.Tables {
+		if slices.ContainsFunc(p.Files, func(input string) bool { return sameFile(path, input) }) {
+			return nil, diag.Errorf(diag.Pos{File: path}, "converting would replace this input").Mendf("convert into another folder")
+		}
+	}
+	if err := os.MkdirAll(outDir, 0o777); err != nil {
+		return nil, err
+	}
+	for i, t := range tables {
+		if err := atomicfile.Write(c.Tables[i], func(w io.Writer) error { return table.Write(w, t) }); err != nil {
+			return nil, err
+		}
+	}
+	return c, atomicfile.WriteBytes(c.Model, text) // last, so that a model never lacks its tables
+}
+
+// settle gives the tree the parameters' present values, and only the quirks that the model can meet.
+func (p *Project) settle(tree *syntax.File) error {
+	all := make([]int, len(p.Model.Parameters))
+	for i := range all {
+		all[i] = i
+	}
+	simulation, err := p.Model.Simulate(all)
+	if err != nil {
+		return err
+	}
+	params := p.Model.Parameters
+	tree.Body = slices.DeleteFunc(tree.Body, func(stmt syntax.Stmt) bool {
+		switch s := stmt.(type) {
+		case *syntax.Param:
+			if math.IsInf(params[0].Lower, 0) || math.IsInf(params[0].Upper, 0) {
+				s.Lower, s.Upper, s.Fixed = nil, nil, false
+			}
+			s.Value, params = &syntax.Number{At: s.At, Value: params[0].Value}, params[1:]
+		case *syntax.Attr:
+			if s.Name == "gadget_quirks" {
+				met := &syntax.List{At: s.At}
+				for _, q := range simulation.Quirks {
+					met.Items = append(met.Items, &syntax.Name{At: s.At, Name: string(q)})
+				}
+				s.Value, s.Above = met, []string{" Defects of Gadget 2, kept to give its numbers. Delete one to see what it changes."}
+				return met.Items == nil
+			}
+		}
+		return false
+	})
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	x, errA := os.Stat(a)
+	y, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(x, y)
+}
