@@ -158,6 +158,10 @@ func simplify(op kernel.Op, a, b, c Value) Value {
 		if ok || b == c {
 			return b
 		}
+	case kernel.Neg:
+		if a.negated() {
+			return a.arg(0)
+		}
 	case kernel.Min, kernel.Max:
 		if a == b {
 			return a
@@ -177,6 +181,10 @@ func simplifySum(op kernel.Op, a, b Value) Value {
 		return a.Sub(b.arg(0))
 	case a.negated() && op == kernel.Add:
 		return b.Sub(a.arg(0))
+	case b.negated():
+		return a.Add(b.arg(0))
+	case op == kernel.Sub && a.node().multiplies() && b.node().kind == constant:
+		return a.Add(b.Neg()) // which fuses
 	}
 	return Value{}
 }

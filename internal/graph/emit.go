@@ -98,7 +98,7 @@ func (e *emitter) window(n *node, dst int32, at [3]int32) {
 	c := kernel.Call{Form: kernel.Block, Rows: seen.rows, Cols: seen.cols, Dst: target, A: source, B: target, C: target}
 	switch {
 	case n.args[2] != 0:
-		c.Op = kernel.Add
+		c.Op, c.A, c.B = n.op, target, source
 		if at[2] != dst {
 			e.copy(n.shape, dst, at[2])
 		}
@@ -124,10 +124,7 @@ type tilingKey struct {
 
 func (e *emitter) product(n *node, dst int32, at [3]int32) {
 	a, b := e.nodes[n.args[0]].shape, e.nodes[n.args[1]].shape
-	c := kernel.Call{Form: kernel.Product, Dst: n.operand(dst), A: a.operand(at[0]), B: b.operand(at[1]), C: n.operand(at[2])}
-	if n.args[2] != 0 {
-		c.Op = kernel.Add
-	}
+	c := kernel.Call{Form: kernel.Product, Op: n.op, Dst: n.operand(dst), A: a.operand(at[0]), B: b.operand(at[1]), C: n.operand(at[2])}
 	inner := int32(1)
 	if n.q == crossDense || n.q == crossToPanels {
 		c.A.Stride, inner = inner, c.A.Stride

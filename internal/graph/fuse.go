@@ -28,6 +28,8 @@ func (l *listing) fused() *listing {
 			if !f.add(n, a, b) {
 				f.add(n, b, a)
 			}
+		case n.op == kernel.Sub && !n.scalar():
+			f.add(n, n.args[1], n.args[0])
 		}
 	}
 	return list(l.tables, f.nodes, live(f.nodes, l.outputs), l.outputs)
@@ -49,26 +51,34 @@ func (f *fuser) sum(n *node) {
 	}
 }
 
-// add tries to make n, which is a + b, a variant of a that adds b as it goes.
-func (f *fuser) add(n *node, a, b id) bool {
-	merged := f.nodes[a]
-	if merged.shape != n.shape || merged.args[2] != 0 {
+// accumulating gives the operation that adds a product to a third operand, or takes it from one.
+var accumulating = map[[2]kernel.Op]kernel.Op{
+	{kernel.Add, kernel.Mul}:   kernel.MulAdd,
+	{kernel.Add, kernel.Scale}: kernel.ScaleAdd,
+	{kernel.Sub, kernel.Mul}:   kernel.MulSub,
+	{kernel.Sub, kernel.Scale}: kernel.ScaleSub,
+}
+
+// add tries to make n, which is base ± term, a variant of term that works on base.
+func (f *fuser) add(n *node, term, base id) bool {
+	merged := f.nodes[term]
+	if merged.args[2] != 0 {
 		return false
 	}
-	whole := f.nodes[b].shape == n.shape
+	whole := merged.shape == n.shape && f.nodes[base].shape == n.shape
 	switch {
-	case merged.kind == window && whole: // cheaper than the addition, even if a has other users
-	case f.uses[a] > 1:
+	case merged.kind == window && whole: // cheaper than the addition, even if term has other users
+		merged.op = n.op
+	case f.uses[term] > 1:
 		return false
-	case merged.kind == product && whole:
-	case merged.multiplies() && merged.op == kernel.Mul:
-		merged.op = kernel.MulAdd
-	case merged.multiplies():
-		merged.op = kernel.ScaleAdd
+	case merged.kind == product && whole && n.op == kernel.Add:
+		merged.op = n.op
+	case merged.multiplies() && merged.shape == n.shape:
+		merged.op = accumulating[[2]kernel.Op{n.op, merged.op}]
 	default:
 		return false
 	}
-	merged.args[2] = b
+	merged.args[2] = base
 	*n = merged
 	return true
 }

@@ -6,10 +6,6 @@ import (
 	"shoal/internal/kernel"
 )
 
-// tapeBudget is how many numbers the backward pass may keep from the forward
-// pass before it recomputes them instead.
-const tapeBudget = 64 << 20 / 8
-
 // gradientCode is the forward pass followed by the backward pass.
 type gradientCode struct {
 	*code
@@ -25,13 +21,15 @@ type reverser struct {
 	adjoints []Value // by forward node: the objective's derivative by it, so far
 	redo     []bool  // by forward node: it is recomputed, not stored
 	redone   []id
+	negate   bool // the adjoint being propagated has had its sign changed
 }
 
-func (p *Program) differentiate(budget int) *gradientCode {
-	l, inputs := p.reverse(make([]bool, len(p.source.nodes)))
-	if tape := l.tape(); tape > budget {
-		l, inputs = p.reverse(p.recomputed())
+func (p *Program) differentiate(limits tapeLimits) *gradientCode {
+	g, outputs, inputs := p.reverse(make([]bool, len(p.source.nodes)))
+	if redo := p.recomputed(p.taped(g.nodes, outputs), limits); redo != nil {
+		g, outputs, inputs = p.reverse(redo)
 	}
+	l := list(g.tables, g.nodes, live(g.nodes, outputs), outputs)
 	c := &gradientCode{code: newAllocator(l.fused()).finish(), inputs: inputs}
 	c.results, c.slopes = c.outputs[:len(p.source.outputs)], c.outputs[len(p.source.outputs):]
 	c.turn = c.first[c.firstSeed()]
@@ -46,40 +44,11 @@ func (l *listing) firstSeed() int {
 	return len(l.nodes)
 }
 
-// tape returns how many numbers the backward pass reads from the forward pass.
-func (l *listing) tape() int {
-	turn, total := l.firstSeed(), 0
-	read := make([]bool, turn)
-	for _, n := range l.nodes[turn:] {
-		for _, a := range n.args {
-			if int(a) < turn && !read[a] && !l.nodes[a].leaf() {
-				read[a] = true
-				total += int(l.nodes[a].size())
-			}
-		}
-	}
-	return total
-}
-
-// recomputed chooses the nodes to compute again in the backward pass: the
-// arrays that no later step reads. The rest are the checkpoints.
-func (p *Program) recomputed() []bool {
-	nodes := p.source.nodes
-	redo := make([]bool, len(nodes))
-	for i := range nodes {
-		redo[i] = !nodes[i].leaf() && !nodes[i].scalar()
-		for _, a := range nodes[i].args {
-			redo[a] = redo[a] && p.steps[a] == p.steps[i]
-		}
-	}
-	return redo
-}
-
-// reverse returns a listing whose outputs are the program's, and then the
-// derivatives by the returned inputs.
-func (p *Program) reverse(redo []bool) (*listing, []int32) {
+// reverse returns a graph of both passes. Its outputs are the program's, and
+// then the derivatives by the returned inputs.
+func (p *Program) reverse(redo []bool) (g *Graph, outputs []id, inputs []int32) {
 	forward := p.source
-	g := New()
+	g = New()
 	g.tables = forward.tables
 	for _, n := range forward.nodes[1:] {
 		g.push(n)
@@ -96,18 +65,21 @@ func (p *Program) reverse(redo []bool) (*listing, []int32) {
 		r.add(o, seeds[k])
 	}
 
-	outputs := slices.Clone(forward.outputs)
-	var inputs []int32
+	outputs = slices.Clone(forward.outputs)
 	for i := id(len(forward.nodes) - 1); i > 0; i-- {
 		switch n, d := &forward.nodes[i], r.adjoints[i]; {
 		case !d.Valid() || d.IsZero():
 		case n.kind == input:
 			outputs, inputs = append(outputs, d.id), append(inputs, n.p)
 		default:
+			// A minus sign is passed along until an addition absorbs it.
+			if r.negate = d.negated(); r.negate {
+				d = d.Neg()
+			}
 			r.propagate(i, n, d)
 		}
 	}
-	return list(g.tables, g.nodes, live(g.nodes, outputs), outputs), inputs
+	return g, outputs, inputs
 }
 
 // value returns forward node i for the backward pass to read.
@@ -132,7 +104,13 @@ func (r *reverser) add(i id, d Value) {
 	if !r.varies(i) || !d.Valid() {
 		return
 	}
-	d = d.sumTo(r.g.nodes[i].shape)
+	negate := r.negate
+	if d.negated() {
+		d, negate = d.Neg(), !negate
+	}
+	if d = d.sumTo(r.g.nodes[i].shape); negate {
+		d = d.Neg()
+	}
 	if sum := r.adjoints[i]; sum.Valid() {
 		d = sum.Add(d)
 	}

@@ -30,7 +30,7 @@ const (
 	constant      // tables.constants[p]
 	seed          // the objective's derivative by the output that starts at cell p
 	cellwise      // op on the cells of the arguments, stored or summed as form says
-	window        // argument 0 moved to row p and column q, plus argument 2 if any
+	window        // argument 0 moved to row p and column q; op joins it to argument 2, if any
 	flip          // a vector transposed
 	gather        // cells of argument 0, by tables.routes[p]
 	product       // a productKind q with tables.patterns[p], plus argument 2 if any

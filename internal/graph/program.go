@@ -42,7 +42,7 @@ func (g *Graph) Compile(outputs ...Value) *Program {
 		}
 	}
 	p.forward = sync.OnceValue(func() *code { return newAllocator(p.source.fused()).finish() })
-	p.backward = sync.OnceValue(func() *gradientCode { return p.differentiate(tapeBudget) })
+	p.backward = sync.OnceValue(func() *gradientCode { return p.differentiate(defaultTapeLimits) })
 	p.partial = sync.OnceValue(func() *partialCode { return newPartialCode(p.forward().listing) })
 	return p
 }

@@ -120,7 +120,7 @@ func TestEvaluationAllocatesNothing(t *testing.T) {
 
 func TestCheckpointsSaveMemory(t *testing.T) {
 	_, p := population(100)
-	if stored, lean := p.differentiate(math.MaxInt).size, p.differentiate(0).size; lean > stored/2 {
+	if stored, lean := p.differentiate(tapeLimits{cache: math.MaxInt}).size, p.differentiate(tapeLimits{}).size; lean > stored/2 {
 		t.Errorf("%d numbers with checkpoints, %d without", lean, stored)
 	}
 }

@@ -113,10 +113,10 @@ func TestRandomGraphsHaveExactGradients(t *testing.T) {
 }
 
 func TestRecomputingChangesNoBit(t *testing.T) {
-	for seed := range uint64(300) {
+	for seed := range uint64(600) {
 		tr, outputs, _ := randomGraph(seed)
 		stored, lean := tr.Compile(outputs...), tr.Compile(outputs...)
-		c := lean.differentiate(0)
+		c := lean.differentiate(tapeLimits{memory: int(seed%2) << 30})
 		lean.backward = func() *gradientCode { return c }
 		want, got := make([]float64, len(tr.x)), make([]float64, len(tr.x))
 		results := stored.NewEvaluator().Gradient(tr.x, ones, want)

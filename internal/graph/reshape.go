@@ -65,16 +65,30 @@ func (v Value) window(s shape, r0, c0 int32) Value {
 		return v
 	case seen == s && uniform:
 		return v.g.filled(s, x)
-	case from.kind == window && (seen == s || overlap(from.shape, v.arg(0).shape(), from.p, from.q) == v.arg(0).shape()):
+	case from.kind == window && shown(s, v.arg(0).shape(), r0+from.p, c0+from.q).within(from.shape, from.p, from.q):
 		// The first window dropped nothing that the second would show.
 		return v.arg(0).window(s, r0+from.p, c0+from.q)
 	}
 	return v.g.intern(node{kind: window, shape: s, args: [3]id{v.id}, p: r0, q: c0})
 }
 
-// overlap returns how much of a matrix placed at (r0, c0) lies within a frame.
+// region is a rectangle of cells.
+type region struct{ rows, cols span }
+
+// shown returns the cells of a matrix placed at (r0, c0) that lie within a frame.
+func shown(frame, placed shape, r0, c0 int32) region {
+	return region{span{max(-r0, 0), min(frame.rows-r0, placed.rows)}, span{max(-c0, 0), min(frame.cols-c0, placed.cols)}}
+}
+
+// overlap returns the size of what is shown. A side is 0 or less if that is nothing.
 func overlap(frame, placed shape, r0, c0 int32) shape {
-	return shape{min(frame.rows, r0+placed.rows) - max(r0, 0), min(frame.cols, c0+placed.cols) - max(c0, 0)}
+	r := shown(frame, placed, r0, c0)
+	return shape{r.rows.len(), r.cols.len()}
+}
+
+// within reports whether r, moved by (r0, c0), lies in a frame.
+func (r region) within(frame shape, r0, c0 int32) bool {
+	return r.rows.lo+r0 >= 0 && r.rows.hi+r0 <= frame.rows && r.cols.lo+c0 >= 0 && r.cols.hi+c0 <= frame.cols
 }
 
 // T returns the transpose.

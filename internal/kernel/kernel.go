@@ -26,7 +26,7 @@ func Pad(n int) int { return (n + Lanes - 1) &^ (Lanes - 1) }
 // Form says what a call does with the terms Op(A, B, C), one for each cell.
 type Form uint8
 
-// The forms. Sums take only Copy, Mul and Scale, and Block only Copy and Add.
+// The forms. Sums take only Copy, Mul and Scale, and Block only Copy, Add and Sub.
 const (
 	Single  Form = iota // store the only term
 	Each                // store every term, and anything in the pads

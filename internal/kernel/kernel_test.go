@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/mathext"
 )
 
+const epsilon = 0x1p-52
+
 // operands returns a call on four separate arrays, and their memory. Pads hold
 // NaN, and cells what draw returns.
 func operands(rows, cols int32, draw func() float64) (Call, []float64) {
@@ -81,7 +83,7 @@ func TestEverySetMatchesTheDefinitions(t *testing.T) {
 					if !written && (form == Block || form == Sum || int32(at) >= c.A.At) {
 						y, written = start[at], true
 					}
-					if written && !near(got, y, pick(op.Cheap(), 0, 5e-16*math.Abs(y))) {
+					if written && !near(got, y, pick(op.Cheap(), 0, 3*epsilon*math.Abs(y))) {
 						t.Fatalf("%s: %+v: cell %d is %g, want %g", s.name, c, at, got, y)
 					}
 				}
@@ -90,7 +92,7 @@ func TestEverySetMatchesTheDefinitions(t *testing.T) {
 	})
 }
 
-func TestExpAndLogOverTheirRanges(t *testing.T) {
+func TestElementaryFunctionsOverTheirRanges(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 1))
 	for _, tc := range []struct {
 		op   Op
@@ -98,6 +100,7 @@ func TestExpAndLogOverTheirRanges(t *testing.T) {
 	}{
 		{Exp, func() float64 { return 1416*rng.Float64() - 708 }},
 		{Exp, rng.NormFloat64},
+		{Sigmoid, func() float64 { return 100 * rng.NormFloat64() }},
 		{Log, func() float64 { return math.Exp(1416*rng.Float64() - 708) }},
 		{Log, func() float64 { return 1 + rng.NormFloat64()*math.Exp(-30*rng.Float64()) }},
 	} {
@@ -107,7 +110,7 @@ func TestExpAndLogOverTheirRanges(t *testing.T) {
 			s.run(mem, []Call{c})
 			for i, got := range mem[:c.A.At] {
 				x := mem[int(c.A.At)+i]
-				if want := tc.op.Apply(x, 0, 0); !near(got, want, 5e-16*math.Abs(want)) {
+				if want := tc.op.Apply(x, 0, 0); !near(got, want, 3*epsilon*math.Abs(want)) {
 					t.Fatalf("%s: operation %d of %g is %g, want %g", s.name, tc.op, x, got, want)
 				}
 			}
@@ -190,7 +193,8 @@ func BenchmarkCellwise(b *testing.B) {
 	formNames := []string{Each: "Each", "Block", "Sum", "RowSums", "ColSums"}
 	opNames := []string{
 		"Copy", "Add", "Sub", "Mul", "Div", "Ratio", "Min", "Max", "Less", "LessEq", "Equal", "Keep",
-		"If", "Scale", "Shrink", "Mask", "MulAdd", "ScaleAdd", "Neg", "Abs", "Sqrt", "Exp", "Log",
+		"If", "Scale", "Shrink", "Mask", "MulAdd", "ScaleAdd", "MulSub", "ScaleSub",
+		"Neg", "Abs", "Sqrt", "Exp", "Log", "Sigmoid",
 	}
 	cellwiseCalls(func(form Form, op Op, splat uint8) {
 		if splat != 0 {

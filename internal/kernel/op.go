@@ -29,11 +29,14 @@ const (
 	Mask     // a where b is not 0, else 0
 	MulAdd   // a·b + c, rounded twice
 	ScaleAdd // Scale(a, b) + c
+	MulSub   // c − a·b, rounded twice
+	ScaleSub // c − Scale(a, b)
 	Neg
 	Abs
 	Sqrt
 	Exp
 	Log
+	Sigmoid
 	Pow
 	Expm1
 	Log1p
@@ -42,7 +45,6 @@ const (
 	Erf
 	Lgamma
 	Digamma
-	Sigmoid
 	NormalCDF
 	GammaCDF   // P(b, a), the regularised lower incomplete gamma function
 	GammaPDF   // ∂P/∂a
@@ -67,7 +69,7 @@ func (op Op) Apply(a, b, c float64) float64 {
 	case Div:
 		return a / b
 	case Ratio:
-		return pick(tiny(b), 0, a/b)
+		return ratio(a, b)
 	case Min:
 		return pick(b < a || math.IsNaN(b), b, a)
 	case Max:
@@ -87,11 +89,15 @@ func (op Op) Apply(a, b, c float64) float64 {
 	case Shrink:
 		return pick(a == 0, 0, a/b)
 	case Mask:
-		return pick(b == 0, 0, a)
+		return mask(a, b)
 	case MulAdd:
 		return float64(a*b) + c
 	case ScaleAdd:
 		return scale(a, b) + c
+	case MulSub:
+		return c - float64(a*b)
+	case ScaleSub:
+		return c - scale(a, b)
 	case Neg:
 		return -a
 	case Abs:
@@ -150,9 +156,11 @@ func pick(cond bool, yes, no float64) float64 {
 	return no
 }
 
-func tiny(x float64) bool { return math.Abs(x) < Tiny }
+func tiny(x float64) bool { return x < Tiny && x > -Tiny }
 
 // keep lets NaN through, so that a broken model is not taken for an empty sea.
 func keep(a, b float64) float64 { return pick(tiny(a) || b < Tiny, 0, a) }
 
+func ratio(a, b float64) float64 { return pick(tiny(b), 0, a/b) }
+func mask(a, b float64) float64  { return pick(b == 0, 0, a) }
 func scale(a, b float64) float64 { return pick(a == 0, 0, float64(a*b)) }

@@ -18,84 +18,124 @@ func plain(mem []float64, c *Call) {
 	}
 }
 
-// line is one row of an operand. Its mask is 0 if one number serves every column.
-type line struct {
-	cells []float64
-	mask  int
-}
-
-func (l line) at(j int) float64 { return l.cells[j&l.mask] }
-
 func (o Operand) row(mem []float64, r int32) []float64 { return mem[o.At+r*o.Stride:] }
 
-func (o Operand) line(mem []float64, r int32, splat uint8) line {
-	return line{o.row(mem, r), int(splat&1) - 1}
+// chunk is how many cells of a row the plain kernels take at a time.
+const chunk = 64
+
+// workspace spreads splats into runs, so that one loop serves every shape of operand.
+type workspace struct {
+	splats [3][chunk]float64
+	terms  [chunk]float64
+}
+
+// cells returns n cells of operand i, from column j of row r.
+func (w *workspace) cells(mem []float64, c *Call, i uint8, o Operand, r, j, n int32) []float64 {
+	if c.Splat>>i&1 == 0 {
+		return o.row(mem, r)[j : j+n]
+	}
+	run, x := w.splats[i][:n], o.row(mem, r)[0]
+	if j == 0 && (r == 0 || o.Stride != 0) {
+		for k := range run {
+			run[k] = x
+		}
+	}
+	return run
+}
+
+// compute puts the terms from column j of row r in dst, which is at most a chunk.
+func (w *workspace) compute(dst, mem []float64, c *Call, r, j int32) []float64 {
+	n := int32(len(dst))
+	apply(c.Op, dst, w.cells(mem, c, 0, c.A, r, j, n), w.cells(mem, c, 1, c.B, r, j, n), w.cells(mem, c, 2, c.C, r, j, n))
+	return dst
 }
 
 func each(mem []float64, c *Call) {
+	if c.Splat == 0 {
+		for r := range c.Rows {
+			apply(c.Op, c.Dst.row(mem, r)[:c.Cols], c.A.row(mem, r), c.B.row(mem, r), c.C.row(mem, r))
+		}
+		return
+	}
+	var w workspace
 	for r := range c.Rows {
-		dst := c.Dst.row(mem, r)[:c.Cols]
-		eachInRow(c.Op, dst, c.A.line(mem, r, c.Splat), c.B.line(mem, r, c.Splat>>1), c.C.line(mem, r, c.Splat>>2))
+		for j := int32(0); j < c.Cols; j += chunk {
+			w.compute(c.Dst.row(mem, r)[j:min(j+chunk, c.Cols)], mem, c, r, j)
+		}
 	}
 }
 
-// eachInRow gives the frequent operations loops of their own.
-func eachInRow(op Op, dst []float64, a, b, c line) {
+// apply gives the frequent operations loops of their own.
+func apply(op Op, dst, a, b, c []float64) {
+	a, b, c = a[:len(dst)], b[:len(dst)], c[:len(dst)]
 	switch op {
 	case Copy:
-		for j := range dst {
-			dst[j] = a.at(j)
-		}
+		copy(dst, a)
 	case Add:
 		for j := range dst {
-			dst[j] = a.at(j) + b.at(j)
+			dst[j] = a[j] + b[j]
 		}
 	case Sub:
 		for j := range dst {
-			dst[j] = a.at(j) - b.at(j)
+			dst[j] = a[j] - b[j]
 		}
 	case Mul:
 		for j := range dst {
-			dst[j] = a.at(j) * b.at(j)
+			dst[j] = a[j] * b[j]
 		}
-	case MulAdd:
+	case Ratio:
 		for j := range dst {
-			dst[j] = float64(a.at(j)*b.at(j)) + c.at(j)
+			dst[j] = ratio(a[j], b[j])
 		}
 	case Keep:
 		for j := range dst {
-			dst[j] = keep(a.at(j), b.at(j))
+			dst[j] = keep(a[j], b[j])
+		}
+	case Mask:
+		for j := range dst {
+			dst[j] = mask(a[j], b[j])
 		}
 	case Scale:
 		for j := range dst {
-			dst[j] = scale(a.at(j), b.at(j))
+			dst[j] = scale(a[j], b[j])
+		}
+	case MulAdd:
+		for j := range dst {
+			dst[j] = float64(a[j]*b[j]) + c[j]
+		}
+	case MulSub:
+		for j := range dst {
+			dst[j] = c[j] - float64(a[j]*b[j])
 		}
 	case ScaleAdd:
 		for j := range dst {
-			dst[j] = scale(a.at(j), b.at(j)) + c.at(j)
+			dst[j] = scale(a[j], b[j]) + c[j]
 		}
 	default:
 		for j := range dst {
-			dst[j] = op.Apply(a.at(j), b.at(j), c.at(j))
+			dst[j] = op.Apply(a[j], b[j], c[j])
 		}
 	}
 }
 
-// term is Apply for the operations that sums take, small enough to inline.
-func term(op Op, a, b float64) float64 {
-	if op == Copy || op == Scale && a == 0 {
-		return a
+// summands returns a chunk of the terms of row r, from column j.
+func (w *workspace) summands(mem []float64, c *Call, r, j int32) []float64 {
+	n := min(chunk, c.Cols-j)
+	if c.Op == Copy {
+		return w.cells(mem, c, 0, c.A, r, j, n)
 	}
-	return float64(a * b)
+	return w.compute(w.terms[:n], mem, c, r, j)
 }
 
 func sumRows(mem []float64, c *Call) {
-	op, total := c.Op, 0.0
+	var w workspace
+	total := 0.0
 	for r := range c.Rows {
-		a, b := c.A.line(mem, r, c.Splat), c.B.line(mem, r, c.Splat>>1)
 		sum := 0.0
-		for j := range int(c.Cols) {
-			sum += term(op, a.at(j), b.at(j))
+		for j := int32(0); j < c.Cols; j += chunk {
+			for _, x := range w.summands(mem, c, r, j) {
+				sum += x
+			}
 		}
 		if c.Form == RowSums {
 			mem[c.Dst.At+r] = sum
@@ -108,12 +148,13 @@ func sumRows(mem []float64, c *Call) {
 }
 
 func sumColumns(mem []float64, c *Call) {
-	op, dst := c.Op, c.Dst.row(mem, 0)[:c.Cols]
-	clear(dst)
+	var w workspace
+	sums := c.Dst.row(mem, 0)[:c.Cols]
+	clear(sums)
 	for r := range c.Rows {
-		a, b := c.A.line(mem, r, c.Splat), c.B.line(mem, r, c.Splat>>1)
-		for j := range dst {
-			dst[j] += term(op, a.at(j), b.at(j))
+		for j := int32(0); j < c.Cols; j += chunk {
+			terms := w.summands(mem, c, r, j)
+			apply(Add, sums[j:][:len(terms)], sums[j:], terms, terms)
 		}
 	}
 }

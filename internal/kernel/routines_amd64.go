@@ -48,6 +48,9 @@ func avx2EachSub2(mem *float64, c *Call)
 func avx2EachSub5(mem *float64, c *Call)
 
 //go:noescape
+func avx2BlockSub0(mem *float64, c *Call)
+
+//go:noescape
 func avx2EachMul0(mem *float64, c *Call)
 
 //go:noescape
@@ -136,6 +139,15 @@ func avx2EachLessEq2(mem *float64, c *Call)
 
 //go:noescape
 func avx2EachLessEq5(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachEqual0(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachEqual2(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachEqual5(mem *float64, c *Call)
 
 //go:noescape
 func avx2EachKeep0(mem *float64, c *Call)
@@ -264,6 +276,48 @@ func avx2EachScaleAdd5(mem *float64, c *Call)
 func avx2EachScaleAdd6(mem *float64, c *Call)
 
 //go:noescape
+func avx2EachMulSub0(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachMulSub1(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachMulSub2(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachMulSub3(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachMulSub4(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachMulSub5(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachMulSub6(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachScaleSub0(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachScaleSub1(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachScaleSub2(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachScaleSub3(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachScaleSub4(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachScaleSub5(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachScaleSub6(mem *float64, c *Call)
+
+//go:noescape
 func avx2EachNeg0(mem *float64, c *Call)
 
 //go:noescape
@@ -277,6 +331,9 @@ func avx2EachExp0(mem *float64, c *Call)
 
 //go:noescape
 func avx2EachLog0(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachSigmoid0(mem *float64, c *Call)
 
 //go:noescape
 func avx512EachCopy0(mem *float64, c *Call)
@@ -322,6 +379,9 @@ func avx512EachSub2(mem *float64, c *Call)
 
 //go:noescape
 func avx512EachSub5(mem *float64, c *Call)
+
+//go:noescape
+func avx512BlockSub0(mem *float64, c *Call)
 
 //go:noescape
 func avx512EachMul0(mem *float64, c *Call)
@@ -412,6 +472,15 @@ func avx512EachLessEq2(mem *float64, c *Call)
 
 //go:noescape
 func avx512EachLessEq5(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachEqual0(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachEqual2(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachEqual5(mem *float64, c *Call)
 
 //go:noescape
 func avx512EachKeep0(mem *float64, c *Call)
@@ -540,6 +609,48 @@ func avx512EachScaleAdd5(mem *float64, c *Call)
 func avx512EachScaleAdd6(mem *float64, c *Call)
 
 //go:noescape
+func avx512EachMulSub0(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachMulSub1(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachMulSub2(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachMulSub3(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachMulSub4(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachMulSub5(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachMulSub6(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachScaleSub0(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachScaleSub1(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachScaleSub2(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachScaleSub3(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachScaleSub4(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachScaleSub5(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachScaleSub6(mem *float64, c *Call)
+
+//go:noescape
 func avx512EachNeg0(mem *float64, c *Call)
 
 //go:noescape
@@ -553,6 +664,9 @@ func avx512EachExp0(mem *float64, c *Call)
 
 //go:noescape
 func avx512EachLog0(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachSigmoid0(mem *float64, c *Call)
 
 func avx2Set() *set {
 	s := &set{name: "avx2", tileRows: 6}
@@ -571,6 +685,7 @@ func avx2Set() *set {
 	s.routines[Each][Sub][0] = avx2EachSub0
 	s.routines[Each][Sub][2] = avx2EachSub2
 	s.routines[Each][Sub][5] = avx2EachSub5
+	s.routines[Block][Sub][0] = avx2BlockSub0
 	s.routines[Each][Mul][0] = avx2EachMul0
 	s.routines[Sum][Mul][0] = avx2SumMul0
 	s.routines[RowSums][Mul][0] = avx2RowSumsMul0
@@ -601,6 +716,9 @@ func avx2Set() *set {
 	s.routines[Each][LessEq][0] = avx2EachLessEq0
 	s.routines[Each][LessEq][2] = avx2EachLessEq2
 	s.routines[Each][LessEq][5] = avx2EachLessEq5
+	s.routines[Each][Equal][0] = avx2EachEqual0
+	s.routines[Each][Equal][2] = avx2EachEqual2
+	s.routines[Each][Equal][5] = avx2EachEqual5
 	s.routines[Each][Keep][0] = avx2EachKeep0
 	s.routines[Each][Keep][2] = avx2EachKeep2
 	s.routines[Each][Keep][5] = avx2EachKeep5
@@ -643,11 +761,26 @@ func avx2Set() *set {
 	s.routines[Each][ScaleAdd][4] = avx2EachScaleAdd4
 	s.routines[Each][ScaleAdd][5] = avx2EachScaleAdd5
 	s.routines[Each][ScaleAdd][6] = avx2EachScaleAdd6
+	s.routines[Each][MulSub][0] = avx2EachMulSub0
+	s.routines[Each][MulSub][1] = avx2EachMulSub1
+	s.routines[Each][MulSub][2] = avx2EachMulSub2
+	s.routines[Each][MulSub][3] = avx2EachMulSub3
+	s.routines[Each][MulSub][4] = avx2EachMulSub4
+	s.routines[Each][MulSub][5] = avx2EachMulSub5
+	s.routines[Each][MulSub][6] = avx2EachMulSub6
+	s.routines[Each][ScaleSub][0] = avx2EachScaleSub0
+	s.routines[Each][ScaleSub][1] = avx2EachScaleSub1
+	s.routines[Each][ScaleSub][2] = avx2EachScaleSub2
+	s.routines[Each][ScaleSub][3] = avx2EachScaleSub3
+	s.routines[Each][ScaleSub][4] = avx2EachScaleSub4
+	s.routines[Each][ScaleSub][5] = avx2EachScaleSub5
+	s.routines[Each][ScaleSub][6] = avx2EachScaleSub6
 	s.routines[Each][Neg][0] = avx2EachNeg0
 	s.routines[Each][Abs][0] = avx2EachAbs0
 	s.routines[Each][Sqrt][0] = avx2EachSqrt0
 	s.routines[Each][Exp][0] = avx2EachExp0
 	s.routines[Each][Log][0] = avx2EachLog0
+	s.routines[Each][Sigmoid][0] = avx2EachSigmoid0
 	return s
 }
 
@@ -668,6 +801,7 @@ func avx512Set() *set {
 	s.routines[Each][Sub][0] = avx512EachSub0
 	s.routines[Each][Sub][2] = avx512EachSub2
 	s.routines[Each][Sub][5] = avx512EachSub5
+	s.routines[Block][Sub][0] = avx512BlockSub0
 	s.routines[Each][Mul][0] = avx512EachMul0
 	s.routines[Sum][Mul][0] = avx512SumMul0
 	s.routines[RowSums][Mul][0] = avx512RowSumsMul0
@@ -698,6 +832,9 @@ func avx512Set() *set {
 	s.routines[Each][LessEq][0] = avx512EachLessEq0
 	s.routines[Each][LessEq][2] = avx512EachLessEq2
 	s.routines[Each][LessEq][5] = avx512EachLessEq5
+	s.routines[Each][Equal][0] = avx512EachEqual0
+	s.routines[Each][Equal][2] = avx512EachEqual2
+	s.routines[Each][Equal][5] = avx512EachEqual5
 	s.routines[Each][Keep][0] = avx512EachKeep0
 	s.routines[Each][Keep][2] = avx512EachKeep2
 	s.routines[Each][Keep][5] = avx512EachKeep5
@@ -740,10 +877,25 @@ func avx512Set() *set {
 	s.routines[Each][ScaleAdd][4] = avx512EachScaleAdd4
 	s.routines[Each][ScaleAdd][5] = avx512EachScaleAdd5
 	s.routines[Each][ScaleAdd][6] = avx512EachScaleAdd6
+	s.routines[Each][MulSub][0] = avx512EachMulSub0
+	s.routines[Each][MulSub][1] = avx512EachMulSub1
+	s.routines[Each][MulSub][2] = avx512EachMulSub2
+	s.routines[Each][MulSub][3] = avx512EachMulSub3
+	s.routines[Each][MulSub][4] = avx512EachMulSub4
+	s.routines[Each][MulSub][5] = avx512EachMulSub5
+	s.routines[Each][MulSub][6] = avx512EachMulSub6
+	s.routines[Each][ScaleSub][0] = avx512EachScaleSub0
+	s.routines[Each][ScaleSub][1] = avx512EachScaleSub1
+	s.routines[Each][ScaleSub][2] = avx512EachScaleSub2
+	s.routines[Each][ScaleSub][3] = avx512EachScaleSub3
+	s.routines[Each][ScaleSub][4] = avx512EachScaleSub4
+	s.routines[Each][ScaleSub][5] = avx512EachScaleSub5
+	s.routines[Each][ScaleSub][6] = avx512EachScaleSub6
 	s.routines[Each][Neg][0] = avx512EachNeg0
 	s.routines[Each][Abs][0] = avx512EachAbs0
 	s.routines[Each][Sqrt][0] = avx512EachSqrt0
 	s.routines[Each][Exp][0] = avx512EachExp0
 	s.routines[Each][Log][0] = avx512EachLog0
+	s.routines[Each][Sigmoid][0] = avx512EachSigmoid0
 	return s
 }

@@ -1395,6 +1395,57 @@ vector:
 	VZEROUPPER
 	RET
 
+// func avx2BlockSub0(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2BlockSub0(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 12(CX), R8
+	MOVLQSX 16(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+	MOVQ    CX, R11
+	DECQ    R11
+	ANDQ    $-4, R11
+	SUBQ    R11, CX
+	NEGQ    CX
+	LEAQ    tails<>+0(SB), R10
+	VMOVUPD 64(R10)(CX*8), Y0
+
+row:
+	XORL  CX, CX
+	TESTQ R11, R11
+	JZ    tail
+
+vector:
+	VMOVUPD (DX)(CX*8), Y1
+	VMOVUPD (SI)(CX*8), Y2
+	VSUBPD  Y2, Y1, Y1
+	VMOVUPD Y1, (R8)(CX*8)
+	ADDQ    $0x04, CX
+	CMPQ    CX, R11
+	JLT     vector
+
+tail:
+	VMOVUPD    (DX)(R11*8), Y1
+	VMOVUPD    (SI)(R11*8), Y2
+	VSUBPD     Y2, Y1, Y1
+	VMASKMOVPD Y1, Y0, (R8)(R11*8)
+	LEAQ       (DX)(BX*8), DX
+	LEAQ       (SI)(DI*8), SI
+	LEAQ       (R8)(R9*8), R8
+	DECQ       AX
+	JNZ        row
+	VZEROUPPER
+	RET
+
 // func avx2EachMul0(mem *float64, c *byte)
 // Requires: AVX
 TEXT ·avx2EachMul0(SB), NOSPLIT, $0-16
@@ -2789,6 +2840,132 @@ vector:
 	LEAQ    (R8)(R9*8), R8
 	DECQ    AX
 	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachEqual0(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachEqual0(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y0
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Y1
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	XORL R10, R10
+
+vector:
+	VMOVUPD      (DX)(R10*8), Y2
+	VMOVUPD      (SI)(R10*8), Y3
+	VSUBPD       Y3, Y2, Y2
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Y3
+	VANDPD       Y3, Y2, Y2
+	VCMPPD       $0x11, Y1, Y2, Y2
+	VANDPD       Y0, Y2, Y2
+	VMOVUPD      Y2, (R8)(R10*8)
+	ADDQ         $0x04, R10
+	CMPQ         R10, CX
+	JLT          vector
+	LEAQ         (DX)(BX*8), DX
+	LEAQ         (SI)(DI*8), SI
+	LEAQ         (R8)(R9*8), R8
+	DECQ         AX
+	JNZ          row
+	VZEROUPPER
+	RET
+
+// func avx2EachEqual2(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachEqual2(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y0
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Y1
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Y2
+	XORL         R10, R10
+
+vector:
+	VMOVUPD      (DX)(R10*8), Y3
+	VSUBPD       Y2, Y3, Y3
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Y4
+	VANDPD       Y4, Y3, Y3
+	VCMPPD       $0x11, Y1, Y3, Y3
+	VANDPD       Y0, Y3, Y3
+	VMOVUPD      Y3, (R8)(R10*8)
+	ADDQ         $0x04, R10
+	CMPQ         R10, CX
+	JLT          vector
+	LEAQ         (DX)(BX*8), DX
+	LEAQ         (SI)(DI*8), SI
+	LEAQ         (R8)(R9*8), R8
+	DECQ         AX
+	JNZ          row
+	VZEROUPPER
+	RET
+
+// func avx2EachEqual5(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachEqual5(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y0
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Y1
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Y2
+	XORL         R10, R10
+
+vector:
+	VMOVUPD      (SI)(R10*8), Y3
+	VSUBPD       Y3, Y2, Y3
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Y4
+	VANDPD       Y4, Y3, Y3
+	VCMPPD       $0x11, Y1, Y3, Y3
+	VANDPD       Y0, Y3, Y3
+	VMOVUPD      Y3, (R8)(R10*8)
+	ADDQ         $0x04, R10
+	CMPQ         R10, CX
+	JLT          vector
+	LEAQ         (DX)(BX*8), DX
+	LEAQ         (SI)(DI*8), SI
+	LEAQ         (R8)(R9*8), R8
+	DECQ         AX
+	JNZ          row
 	VZEROUPPER
 	RET
 
@@ -4268,7 +4445,7 @@ vector:
 	VMOVUPD (SI)(R12*8), Y1
 	VMOVUPD (R8)(R12*8), Y2
 	VMULPD  Y1, Y0, Y0
-	VADDPD  Y2, Y0, Y0
+	VADDPD  Y0, Y2, Y0
 	VMOVUPD Y0, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4310,7 +4487,7 @@ vector:
 	VMOVUPD (SI)(R12*8), Y1
 	VMOVUPD (R8)(R12*8), Y2
 	VMULPD  Y1, Y0, Y1
-	VADDPD  Y2, Y1, Y1
+	VADDPD  Y1, Y2, Y1
 	VMOVUPD Y1, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4352,7 +4529,7 @@ vector:
 	VMOVUPD (DX)(R12*8), Y1
 	VMOVUPD (R8)(R12*8), Y2
 	VMULPD  Y0, Y1, Y1
-	VADDPD  Y2, Y1, Y1
+	VADDPD  Y1, Y2, Y1
 	VMOVUPD Y1, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4394,7 +4571,7 @@ row:
 vector:
 	VMOVUPD (R8)(R12*8), Y2
 	VMULPD  Y1, Y0, Y3
-	VADDPD  Y2, Y3, Y2
+	VADDPD  Y3, Y2, Y2
 	VMOVUPD Y2, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4436,7 +4613,7 @@ vector:
 	VMOVUPD (DX)(R12*8), Y1
 	VMOVUPD (SI)(R12*8), Y2
 	VMULPD  Y2, Y1, Y1
-	VADDPD  Y0, Y1, Y1
+	VADDPD  Y1, Y0, Y1
 	VMOVUPD Y1, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4478,7 +4655,7 @@ row:
 vector:
 	VMOVUPD (SI)(R12*8), Y2
 	VMULPD  Y2, Y0, Y2
-	VADDPD  Y1, Y2, Y2
+	VADDPD  Y2, Y1, Y2
 	VMOVUPD Y2, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4520,7 +4697,7 @@ row:
 vector:
 	VMOVUPD (DX)(R12*8), Y2
 	VMULPD  Y0, Y2, Y2
-	VADDPD  Y1, Y2, Y2
+	VADDPD  Y2, Y1, Y2
 	VMOVUPD Y2, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4565,7 +4742,7 @@ vector:
 	VCMPPD  $0x04, Y0, Y1, Y4
 	VMULPD  Y2, Y1, Y1
 	VANDPD  Y1, Y4, Y1
-	VADDPD  Y3, Y1, Y1
+	VADDPD  Y1, Y3, Y1
 	VMOVUPD Y1, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4610,7 +4787,7 @@ vector:
 	VCMPPD  $0x04, Y0, Y1, Y4
 	VMULPD  Y2, Y1, Y2
 	VANDPD  Y2, Y4, Y2
-	VADDPD  Y3, Y2, Y2
+	VADDPD  Y2, Y3, Y2
 	VMOVUPD Y2, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4655,7 +4832,7 @@ vector:
 	VCMPPD  $0x04, Y0, Y2, Y4
 	VMULPD  Y1, Y2, Y2
 	VANDPD  Y2, Y4, Y2
-	VADDPD  Y3, Y2, Y2
+	VADDPD  Y2, Y3, Y2
 	VMOVUPD Y2, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4700,7 +4877,7 @@ vector:
 	VCMPPD  $0x04, Y0, Y1, Y4
 	VMULPD  Y2, Y1, Y5
 	VANDPD  Y5, Y4, Y4
-	VADDPD  Y3, Y4, Y3
+	VADDPD  Y4, Y3, Y3
 	VMOVUPD Y3, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4745,7 +4922,7 @@ vector:
 	VCMPPD  $0x04, Y0, Y2, Y4
 	VMULPD  Y3, Y2, Y2
 	VANDPD  Y2, Y4, Y2
-	VADDPD  Y1, Y2, Y2
+	VADDPD  Y2, Y1, Y2
 	VMOVUPD Y2, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4790,7 +4967,7 @@ vector:
 	VCMPPD  $0x04, Y0, Y1, Y4
 	VMULPD  Y3, Y1, Y3
 	VANDPD  Y3, Y4, Y3
-	VADDPD  Y2, Y3, Y3
+	VADDPD  Y3, Y2, Y3
 	VMOVUPD Y3, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -4835,7 +5012,616 @@ vector:
 	VCMPPD  $0x04, Y0, Y3, Y4
 	VMULPD  Y1, Y3, Y3
 	VANDPD  Y3, Y4, Y3
-	VADDPD  Y2, Y3, Y3
+	VADDPD  Y3, Y2, Y3
+	VMOVUPD Y3, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachMulSub0(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachMulSub0(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	XORL R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Y0
+	VMOVUPD (SI)(R12*8), Y1
+	VMOVUPD (R8)(R12*8), Y2
+	VMULPD  Y1, Y0, Y0
+	VSUBPD  Y0, Y2, Y0
+	VMOVUPD Y0, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachMulSub1(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachMulSub1(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Y0
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (SI)(R12*8), Y1
+	VMOVUPD (R8)(R12*8), Y2
+	VMULPD  Y1, Y0, Y1
+	VSUBPD  Y1, Y2, Y1
+	VMOVUPD Y1, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachMulSub2(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachMulSub2(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Y0
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Y1
+	VMOVUPD (R8)(R12*8), Y2
+	VMULPD  Y0, Y1, Y1
+	VSUBPD  Y1, Y2, Y1
+	VMOVUPD Y1, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachMulSub3(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachMulSub3(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD (SI), Y1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (R8)(R12*8), Y2
+	VMULPD  Y1, Y0, Y3
+	VSUBPD  Y3, Y2, Y2
+	VMOVUPD Y2, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachMulSub4(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachMulSub4(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (R8), Y0
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Y1
+	VMOVUPD (SI)(R12*8), Y2
+	VMULPD  Y2, Y1, Y1
+	VSUBPD  Y1, Y0, Y1
+	VMOVUPD Y1, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachMulSub5(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachMulSub5(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD (R8), Y1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (SI)(R12*8), Y2
+	VMULPD  Y2, Y0, Y2
+	VSUBPD  Y2, Y1, Y2
+	VMOVUPD Y2, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachMulSub6(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachMulSub6(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD (R8), Y1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Y2
+	VMULPD  Y0, Y2, Y2
+	VSUBPD  Y2, Y1, Y2
+	VMOVUPD Y2, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachScaleSub0(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachScaleSub0(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Y0, Y0, Y0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	XORL R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Y1
+	VMOVUPD (SI)(R12*8), Y2
+	VMOVUPD (R8)(R12*8), Y3
+	VCMPPD  $0x04, Y0, Y1, Y4
+	VMULPD  Y2, Y1, Y1
+	VANDPD  Y1, Y4, Y1
+	VSUBPD  Y1, Y3, Y1
+	VMOVUPD Y1, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachScaleSub1(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachScaleSub1(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Y0, Y0, Y0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Y1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (SI)(R12*8), Y2
+	VMOVUPD (R8)(R12*8), Y3
+	VCMPPD  $0x04, Y0, Y1, Y4
+	VMULPD  Y2, Y1, Y2
+	VANDPD  Y2, Y4, Y2
+	VSUBPD  Y2, Y3, Y2
+	VMOVUPD Y2, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachScaleSub2(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachScaleSub2(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Y0, Y0, Y0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Y1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Y2
+	VMOVUPD (R8)(R12*8), Y3
+	VCMPPD  $0x04, Y0, Y2, Y4
+	VMULPD  Y1, Y2, Y2
+	VANDPD  Y2, Y4, Y2
+	VSUBPD  Y2, Y3, Y2
+	VMOVUPD Y2, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachScaleSub3(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachScaleSub3(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Y0, Y0, Y0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Y1
+	VBROADCASTSD (SI), Y2
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (R8)(R12*8), Y3
+	VCMPPD  $0x04, Y0, Y1, Y4
+	VMULPD  Y2, Y1, Y5
+	VANDPD  Y5, Y4, Y4
+	VSUBPD  Y4, Y3, Y3
+	VMOVUPD Y3, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachScaleSub4(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachScaleSub4(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Y0, Y0, Y0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (R8), Y1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Y2
+	VMOVUPD (SI)(R12*8), Y3
+	VCMPPD  $0x04, Y0, Y2, Y4
+	VMULPD  Y3, Y2, Y2
+	VANDPD  Y2, Y4, Y2
+	VSUBPD  Y2, Y1, Y2
+	VMOVUPD Y2, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachScaleSub5(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachScaleSub5(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Y0, Y0, Y0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Y1
+	VBROADCASTSD (R8), Y2
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (SI)(R12*8), Y3
+	VCMPPD  $0x04, Y0, Y1, Y4
+	VMULPD  Y3, Y1, Y3
+	VANDPD  Y3, Y4, Y3
+	VSUBPD  Y3, Y2, Y3
+	VMOVUPD Y3, (R10)(R12*8)
+	ADDQ    $0x04, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachScaleSub6(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachScaleSub6(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Y0, Y0, Y0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Y1
+	VBROADCASTSD (R8), Y2
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Y3
+	VCMPPD  $0x04, Y0, Y3, Y4
+	VMULPD  Y1, Y3, Y3
+	VANDPD  Y3, Y4, Y3
+	VSUBPD  Y3, Y2, Y3
 	VMOVUPD Y3, (R10)(R12*8)
 	ADDQ    $0x04, R12
 	CMPQ    R12, CX
@@ -5235,6 +6021,103 @@ GLOBL cfff0000000000000<>(SB), RODATA|NOPTR, $8
 
 DATA c7ff8000000000001<>+0(SB)/8, $0x7ff8000000000001
 GLOBL c7ff8000000000001<>(SB), RODATA|NOPTR, $8
+
+// func avx2EachSigmoid0(mem *float64, c *byte)
+// Requires: AVX, AVX2, FMA3
+TEXT ·avx2EachSigmoid0(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 12(CX), SI
+	MOVLQSX 16(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	XORL R8, R8
+
+vector:
+	VMOVUPD      (DX)(R8*8), Y0
+	VXORPD       Y1, Y1, Y1
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Y2
+	VANDPD       Y2, Y0, Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD cc087700000000000<>+0(SB), Y2
+	VBROADCASTSD c4087700000000000<>+0(SB), Y3
+	VMINPD       Y1, Y3, Y1
+	VMAXPD       Y1, Y2, Y1
+	VBROADCASTSD c3ff71547652b82fe<>+0(SB), Y2
+	VBROADCASTSD c4338000000000000<>+0(SB), Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y2, Y1, Y3
+	VBROADCASTSD c4338000000000000<>+0(SB), Y2
+	VSUBPD       Y2, Y3, Y2
+	VBROADCASTSD cbe1f473de6af278f<>+0(SB), Y3
+	VBROADCASTSD cbfe62e42fe000000<>+0(SB), Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y2, Y1
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y2, Y1
+	VMULPD       Y1, Y1, Y3
+	VBROADCASTSD c3de6124613a86d09<>+0(SB), Y4
+	VBROADCASTSD c3e21eed8eff8d898<>+0(SB), Y5
+	VBROADCASTSD c3e5ae64567f544e4<>+0(SB), Y6
+	VFMADD231PD  Y4, Y3, Y6
+	VBROADCASTSD c3e927e4fb7789f5c<>+0(SB), Y4
+	VFMADD231PD  Y5, Y3, Y4
+	VBROADCASTSD c3ec71de3a556c734<>+0(SB), Y5
+	VFMADD231PD  Y6, Y3, Y5
+	VBROADCASTSD c3efa01a01a01a01a<>+0(SB), Y6
+	VFMADD231PD  Y4, Y3, Y6
+	VBROADCASTSD c3f2a01a01a01a01a<>+0(SB), Y4
+	VFMADD231PD  Y5, Y3, Y4
+	VBROADCASTSD c3f56c16c16c16c17<>+0(SB), Y5
+	VFMADD231PD  Y6, Y3, Y5
+	VBROADCASTSD c3f81111111111111<>+0(SB), Y6
+	VFMADD231PD  Y4, Y3, Y6
+	VBROADCASTSD c3fa5555555555555<>+0(SB), Y4
+	VFMADD231PD  Y5, Y3, Y4
+	VBROADCASTSD c3fc5555555555555<>+0(SB), Y5
+	VFMADD231PD  Y6, Y3, Y5
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Y6
+	VFMADD231PD  Y4, Y3, Y6
+	VMOVUPD      Y6, Y3
+	VFMADD231PD  Y1, Y5, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y3
+	VADDPD       Y3, Y1, Y1
+	VBROADCASTSD c43380000000003ff<>+0(SB), Y3
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Y4
+	VMOVUPD      Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VSUBPD       Y3, Y5, Y4
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y3, Y2, Y2
+	VPSLLQ       $0x34, Y5, Y3
+	VMULPD       Y3, Y1, Y1
+	VPSLLQ       $0x34, Y2, Y2
+	VMULPD       Y2, Y1, Y1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y2
+	VXORPD       Y3, Y3, Y3
+	VCMPPD       $0x11, Y3, Y0, Y0
+	VBLENDVPD    Y0, Y1, Y2, Y0
+	VADDPD       Y1, Y2, Y1
+	VDIVPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (SI)(R8*8)
+	ADDQ         $0x04, R8
+	CMPQ         R8, CX
+	JLT          vector
+	LEAQ         (DX)(BX*8), DX
+	LEAQ         (SI)(DI*8), SI
+	DECQ         AX
+	JNZ          row
+	VZEROUPPER
+	RET
 
 // func avx512EachCopy0(mem *float64, c *byte)
 // Requires: AVX, AVX512F
@@ -7424,6 +8307,58 @@ vector:
 	VZEROUPPER
 	RET
 
+// func avx512BlockSub0(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512BlockSub0(SB), NOSPLIT, $0-16
+	MOVQ     mem+0(FP), AX
+	MOVQ     c+8(FP), CX
+	MOVLQSX  20(CX), DX
+	MOVLQSX  24(CX), BX
+	LEAQ     (AX)(DX*8), DX
+	MOVLQSX  28(CX), SI
+	MOVLQSX  32(CX), DI
+	LEAQ     (AX)(SI*8), SI
+	MOVLQSX  12(CX), R8
+	MOVLQSX  16(CX), R9
+	LEAQ     (AX)(R8*8), R8
+	MOVLQSX  4(CX), AX
+	MOVLQSX  8(CX), CX
+	MOVQ     CX, R11
+	DECQ     R11
+	ANDQ     $-8, R11
+	SUBQ     R11, CX
+	NEGQ     CX
+	LEAQ     tails<>+0(SB), R10
+	VMOVUPD  64(R10)(CX*8), Z0
+	VPMOVQ2M Z0, K1
+
+row:
+	XORL  CX, CX
+	TESTQ R11, R11
+	JZ    tail
+
+vector:
+	VMOVUPD (DX)(CX*8), Z0
+	VMOVUPD (SI)(CX*8), Z1
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPD Z0, (R8)(CX*8)
+	ADDQ    $0x08, CX
+	CMPQ    CX, R11
+	JLT     vector
+
+tail:
+	VMOVUPD (DX)(R11*8), Z0
+	VMOVUPD (SI)(R11*8), Z1
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPD Z0, K1, (R8)(R11*8)
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
 // func avx512EachMul0(mem *float64, c *byte)
 // Requires: AVX, AVX512F
 TEXT ·avx512EachMul0(SB), NOSPLIT, $0-16
@@ -8821,6 +9756,132 @@ vector:
 	LEAQ      (R8)(R9*8), R8
 	DECQ      AX
 	JNZ       row
+	VZEROUPPER
+	RET
+
+// func avx512EachEqual0(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachEqual0(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z0
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Z1
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	XORL R10, R10
+
+vector:
+	VMOVUPD      (DX)(R10*8), Z2
+	VMOVUPD      (SI)(R10*8), Z3
+	VSUBPD       Z3, Z2, Z2
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z3
+	VANDPD       Z3, Z2, Z2
+	VCMPPD       $0x11, Z1, Z2, K1
+	VMOVAPD.Z    Z0, K1, Z2
+	VMOVUPD      Z2, (R8)(R10*8)
+	ADDQ         $0x08, R10
+	CMPQ         R10, CX
+	JLT          vector
+	LEAQ         (DX)(BX*8), DX
+	LEAQ         (SI)(DI*8), SI
+	LEAQ         (R8)(R9*8), R8
+	DECQ         AX
+	JNZ          row
+	VZEROUPPER
+	RET
+
+// func avx512EachEqual2(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachEqual2(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z0
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Z1
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Z2
+	XORL         R10, R10
+
+vector:
+	VMOVUPD      (DX)(R10*8), Z3
+	VSUBPD       Z2, Z3, Z3
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z4
+	VANDPD       Z4, Z3, Z3
+	VCMPPD       $0x11, Z1, Z3, K1
+	VMOVAPD.Z    Z0, K1, Z3
+	VMOVUPD      Z3, (R8)(R10*8)
+	ADDQ         $0x08, R10
+	CMPQ         R10, CX
+	JLT          vector
+	LEAQ         (DX)(BX*8), DX
+	LEAQ         (SI)(DI*8), SI
+	LEAQ         (R8)(R9*8), R8
+	DECQ         AX
+	JNZ          row
+	VZEROUPPER
+	RET
+
+// func avx512EachEqual5(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachEqual5(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z0
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Z1
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Z2
+	XORL         R10, R10
+
+vector:
+	VMOVUPD      (SI)(R10*8), Z3
+	VSUBPD       Z3, Z2, Z3
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z4
+	VANDPD       Z4, Z3, Z3
+	VCMPPD       $0x11, Z1, Z3, K1
+	VMOVAPD.Z    Z0, K1, Z3
+	VMOVUPD      Z3, (R8)(R10*8)
+	ADDQ         $0x08, R10
+	CMPQ         R10, CX
+	JLT          vector
+	LEAQ         (DX)(BX*8), DX
+	LEAQ         (SI)(DI*8), SI
+	LEAQ         (R8)(R9*8), R8
+	DECQ         AX
+	JNZ          row
 	VZEROUPPER
 	RET
 
@@ -10312,7 +11373,7 @@ vector:
 	VMOVUPD (SI)(R12*8), Z1
 	VMOVUPD (R8)(R12*8), Z2
 	VMULPD  Z1, Z0, Z0
-	VADDPD  Z2, Z0, Z0
+	VADDPD  Z0, Z2, Z0
 	VMOVUPD Z0, (R10)(R12*8)
 	ADDQ    $0x08, R12
 	CMPQ    R12, CX
@@ -10354,7 +11415,7 @@ vector:
 	VMOVUPD (SI)(R12*8), Z1
 	VMOVUPD (R8)(R12*8), Z2
 	VMULPD  Z1, Z0, Z1
-	VADDPD  Z2, Z1, Z1
+	VADDPD  Z1, Z2, Z1
 	VMOVUPD Z1, (R10)(R12*8)
 	ADDQ    $0x08, R12
 	CMPQ    R12, CX
@@ -10396,7 +11457,7 @@ vector:
 	VMOVUPD (DX)(R12*8), Z1
 	VMOVUPD (R8)(R12*8), Z2
 	VMULPD  Z0, Z1, Z1
-	VADDPD  Z2, Z1, Z1
+	VADDPD  Z1, Z2, Z1
 	VMOVUPD Z1, (R10)(R12*8)
 	ADDQ    $0x08, R12
 	CMPQ    R12, CX
@@ -10438,7 +11499,7 @@ row:
 vector:
 	VMOVUPD (R8)(R12*8), Z2
 	VMULPD  Z1, Z0, Z3
-	VADDPD  Z2, Z3, Z2
+	VADDPD  Z3, Z2, Z2
 	VMOVUPD Z2, (R10)(R12*8)
 	ADDQ    $0x08, R12
 	CMPQ    R12, CX
@@ -10480,7 +11541,7 @@ vector:
 	VMOVUPD (DX)(R12*8), Z1
 	VMOVUPD (SI)(R12*8), Z2
 	VMULPD  Z2, Z1, Z1
-	VADDPD  Z0, Z1, Z1
+	VADDPD  Z1, Z0, Z1
 	VMOVUPD Z1, (R10)(R12*8)
 	ADDQ    $0x08, R12
 	CMPQ    R12, CX
@@ -10522,7 +11583,7 @@ row:
 vector:
 	VMOVUPD (SI)(R12*8), Z2
 	VMULPD  Z2, Z0, Z2
-	VADDPD  Z1, Z2, Z2
+	VADDPD  Z2, Z1, Z2
 	VMOVUPD Z2, (R10)(R12*8)
 	ADDQ    $0x08, R12
 	CMPQ    R12, CX
@@ -10564,7 +11625,7 @@ row:
 vector:
 	VMOVUPD (DX)(R12*8), Z2
 	VMULPD  Z0, Z2, Z2
-	VADDPD  Z1, Z2, Z2
+	VADDPD  Z2, Z1, Z2
 	VMOVUPD Z2, (R10)(R12*8)
 	ADDQ    $0x08, R12
 	CMPQ    R12, CX
@@ -10609,7 +11670,7 @@ vector:
 	VCMPPD    $0x04, Z0, Z1, K1
 	VMULPD    Z2, Z1, Z1
 	VMOVAPD.Z Z1, K1, Z1
-	VADDPD    Z3, Z1, Z1
+	VADDPD    Z1, Z3, Z1
 	VMOVUPD   Z1, (R10)(R12*8)
 	ADDQ      $0x08, R12
 	CMPQ      R12, CX
@@ -10654,7 +11715,7 @@ vector:
 	VCMPPD    $0x04, Z0, Z1, K1
 	VMULPD    Z2, Z1, Z2
 	VMOVAPD.Z Z2, K1, Z2
-	VADDPD    Z3, Z2, Z2
+	VADDPD    Z2, Z3, Z2
 	VMOVUPD   Z2, (R10)(R12*8)
 	ADDQ      $0x08, R12
 	CMPQ      R12, CX
@@ -10699,7 +11760,7 @@ vector:
 	VCMPPD    $0x04, Z0, Z2, K1
 	VMULPD    Z1, Z2, Z2
 	VMOVAPD.Z Z2, K1, Z2
-	VADDPD    Z3, Z2, Z2
+	VADDPD    Z2, Z3, Z2
 	VMOVUPD   Z2, (R10)(R12*8)
 	ADDQ      $0x08, R12
 	CMPQ      R12, CX
@@ -10744,7 +11805,7 @@ vector:
 	VCMPPD    $0x04, Z0, Z1, K1
 	VMULPD    Z2, Z1, Z4
 	VMOVAPD.Z Z4, K1, Z4
-	VADDPD    Z3, Z4, Z3
+	VADDPD    Z4, Z3, Z3
 	VMOVUPD   Z3, (R10)(R12*8)
 	ADDQ      $0x08, R12
 	CMPQ      R12, CX
@@ -10789,7 +11850,7 @@ vector:
 	VCMPPD    $0x04, Z0, Z2, K1
 	VMULPD    Z3, Z2, Z2
 	VMOVAPD.Z Z2, K1, Z2
-	VADDPD    Z1, Z2, Z2
+	VADDPD    Z2, Z1, Z2
 	VMOVUPD   Z2, (R10)(R12*8)
 	ADDQ      $0x08, R12
 	CMPQ      R12, CX
@@ -10834,7 +11895,7 @@ vector:
 	VCMPPD    $0x04, Z0, Z1, K1
 	VMULPD    Z3, Z1, Z3
 	VMOVAPD.Z Z3, K1, Z3
-	VADDPD    Z2, Z3, Z3
+	VADDPD    Z3, Z2, Z3
 	VMOVUPD   Z3, (R10)(R12*8)
 	ADDQ      $0x08, R12
 	CMPQ      R12, CX
@@ -10879,7 +11940,616 @@ vector:
 	VCMPPD    $0x04, Z0, Z3, K1
 	VMULPD    Z1, Z3, Z3
 	VMOVAPD.Z Z3, K1, Z3
-	VADDPD    Z2, Z3, Z3
+	VADDPD    Z3, Z2, Z3
+	VMOVUPD   Z3, (R10)(R12*8)
+	ADDQ      $0x08, R12
+	CMPQ      R12, CX
+	JLT       vector
+	LEAQ      (DX)(BX*8), DX
+	LEAQ      (SI)(DI*8), SI
+	LEAQ      (R8)(R9*8), R8
+	LEAQ      (R10)(R11*8), R10
+	DECQ      AX
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func avx512EachMulSub0(mem *float64, c *byte)
+// Requires: AVX, AVX512F
+TEXT ·avx512EachMulSub0(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	XORL R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Z0
+	VMOVUPD (SI)(R12*8), Z1
+	VMOVUPD (R8)(R12*8), Z2
+	VMULPD  Z1, Z0, Z0
+	VSUBPD  Z0, Z2, Z0
+	VMOVUPD Z0, (R10)(R12*8)
+	ADDQ    $0x08, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx512EachMulSub1(mem *float64, c *byte)
+// Requires: AVX, AVX512F
+TEXT ·avx512EachMulSub1(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Z0
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (SI)(R12*8), Z1
+	VMOVUPD (R8)(R12*8), Z2
+	VMULPD  Z1, Z0, Z1
+	VSUBPD  Z1, Z2, Z1
+	VMOVUPD Z1, (R10)(R12*8)
+	ADDQ    $0x08, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx512EachMulSub2(mem *float64, c *byte)
+// Requires: AVX, AVX512F
+TEXT ·avx512EachMulSub2(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Z0
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Z1
+	VMOVUPD (R8)(R12*8), Z2
+	VMULPD  Z0, Z1, Z1
+	VSUBPD  Z1, Z2, Z1
+	VMOVUPD Z1, (R10)(R12*8)
+	ADDQ    $0x08, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx512EachMulSub3(mem *float64, c *byte)
+// Requires: AVX, AVX512F
+TEXT ·avx512EachMulSub3(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (SI), Z1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (R8)(R12*8), Z2
+	VMULPD  Z1, Z0, Z3
+	VSUBPD  Z3, Z2, Z2
+	VMOVUPD Z2, (R10)(R12*8)
+	ADDQ    $0x08, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx512EachMulSub4(mem *float64, c *byte)
+// Requires: AVX, AVX512F
+TEXT ·avx512EachMulSub4(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (R8), Z0
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Z1
+	VMOVUPD (SI)(R12*8), Z2
+	VMULPD  Z2, Z1, Z1
+	VSUBPD  Z1, Z0, Z1
+	VMOVUPD Z1, (R10)(R12*8)
+	ADDQ    $0x08, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx512EachMulSub5(mem *float64, c *byte)
+// Requires: AVX, AVX512F
+TEXT ·avx512EachMulSub5(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (R8), Z1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (SI)(R12*8), Z2
+	VMULPD  Z2, Z0, Z2
+	VSUBPD  Z2, Z1, Z2
+	VMOVUPD Z2, (R10)(R12*8)
+	ADDQ    $0x08, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx512EachMulSub6(mem *float64, c *byte)
+// Requires: AVX, AVX512F
+TEXT ·avx512EachMulSub6(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Z0
+	VBROADCASTSD (R8), Z1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD (DX)(R12*8), Z2
+	VMULPD  Z0, Z2, Z2
+	VSUBPD  Z2, Z1, Z2
+	VMOVUPD Z2, (R10)(R12*8)
+	ADDQ    $0x08, R12
+	CMPQ    R12, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	LEAQ    (R10)(R11*8), R10
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx512EachScaleSub0(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachScaleSub0(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	XORL R12, R12
+
+vector:
+	VMOVUPD   (DX)(R12*8), Z1
+	VMOVUPD   (SI)(R12*8), Z2
+	VMOVUPD   (R8)(R12*8), Z3
+	VCMPPD    $0x04, Z0, Z1, K1
+	VMULPD    Z2, Z1, Z1
+	VMOVAPD.Z Z1, K1, Z1
+	VSUBPD    Z1, Z3, Z1
+	VMOVUPD   Z1, (R10)(R12*8)
+	ADDQ      $0x08, R12
+	CMPQ      R12, CX
+	JLT       vector
+	LEAQ      (DX)(BX*8), DX
+	LEAQ      (SI)(DI*8), SI
+	LEAQ      (R8)(R9*8), R8
+	LEAQ      (R10)(R11*8), R10
+	DECQ      AX
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func avx512EachScaleSub1(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachScaleSub1(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Z1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD   (SI)(R12*8), Z2
+	VMOVUPD   (R8)(R12*8), Z3
+	VCMPPD    $0x04, Z0, Z1, K1
+	VMULPD    Z2, Z1, Z2
+	VMOVAPD.Z Z2, K1, Z2
+	VSUBPD    Z2, Z3, Z2
+	VMOVUPD   Z2, (R10)(R12*8)
+	ADDQ      $0x08, R12
+	CMPQ      R12, CX
+	JLT       vector
+	LEAQ      (DX)(BX*8), DX
+	LEAQ      (SI)(DI*8), SI
+	LEAQ      (R8)(R9*8), R8
+	LEAQ      (R10)(R11*8), R10
+	DECQ      AX
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func avx512EachScaleSub2(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachScaleSub2(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Z1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD   (DX)(R12*8), Z2
+	VMOVUPD   (R8)(R12*8), Z3
+	VCMPPD    $0x04, Z0, Z2, K1
+	VMULPD    Z1, Z2, Z2
+	VMOVAPD.Z Z2, K1, Z2
+	VSUBPD    Z2, Z3, Z2
+	VMOVUPD   Z2, (R10)(R12*8)
+	ADDQ      $0x08, R12
+	CMPQ      R12, CX
+	JLT       vector
+	LEAQ      (DX)(BX*8), DX
+	LEAQ      (SI)(DI*8), SI
+	LEAQ      (R8)(R9*8), R8
+	LEAQ      (R10)(R11*8), R10
+	DECQ      AX
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func avx512EachScaleSub3(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachScaleSub3(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Z1
+	VBROADCASTSD (SI), Z2
+	XORL         R12, R12
+
+vector:
+	VMOVUPD   (R8)(R12*8), Z3
+	VCMPPD    $0x04, Z0, Z1, K1
+	VMULPD    Z2, Z1, Z4
+	VMOVAPD.Z Z4, K1, Z4
+	VSUBPD    Z4, Z3, Z3
+	VMOVUPD   Z3, (R10)(R12*8)
+	ADDQ      $0x08, R12
+	CMPQ      R12, CX
+	JLT       vector
+	LEAQ      (DX)(BX*8), DX
+	LEAQ      (SI)(DI*8), SI
+	LEAQ      (R8)(R9*8), R8
+	LEAQ      (R10)(R11*8), R10
+	DECQ      AX
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func avx512EachScaleSub4(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachScaleSub4(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (R8), Z1
+	XORL         R12, R12
+
+vector:
+	VMOVUPD   (DX)(R12*8), Z2
+	VMOVUPD   (SI)(R12*8), Z3
+	VCMPPD    $0x04, Z0, Z2, K1
+	VMULPD    Z3, Z2, Z2
+	VMOVAPD.Z Z2, K1, Z2
+	VSUBPD    Z2, Z1, Z2
+	VMOVUPD   Z2, (R10)(R12*8)
+	ADDQ      $0x08, R12
+	CMPQ      R12, CX
+	JLT       vector
+	LEAQ      (DX)(BX*8), DX
+	LEAQ      (SI)(DI*8), SI
+	LEAQ      (R8)(R9*8), R8
+	LEAQ      (R10)(R11*8), R10
+	DECQ      AX
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func avx512EachScaleSub5(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachScaleSub5(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Z1
+	VBROADCASTSD (R8), Z2
+	XORL         R12, R12
+
+vector:
+	VMOVUPD   (SI)(R12*8), Z3
+	VCMPPD    $0x04, Z0, Z1, K1
+	VMULPD    Z3, Z1, Z3
+	VMOVAPD.Z Z3, K1, Z3
+	VSUBPD    Z3, Z2, Z3
+	VMOVUPD   Z3, (R10)(R12*8)
+	ADDQ      $0x08, R12
+	CMPQ      R12, CX
+	JLT       vector
+	LEAQ      (DX)(BX*8), DX
+	LEAQ      (SI)(DI*8), SI
+	LEAQ      (R8)(R9*8), R8
+	LEAQ      (R10)(R11*8), R10
+	DECQ      AX
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func avx512EachScaleSub6(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachScaleSub6(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 28(CX), SI
+	MOVLQSX 32(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 36(CX), R8
+	MOVLQSX 40(CX), R9
+	LEAQ    (AX)(R8*8), R8
+	MOVLQSX 12(CX), R10
+	MOVLQSX 16(CX), R11
+	LEAQ    (AX)(R10*8), R10
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Z1
+	VBROADCASTSD (R8), Z2
+	XORL         R12, R12
+
+vector:
+	VMOVUPD   (DX)(R12*8), Z3
+	VCMPPD    $0x04, Z0, Z3, K1
+	VMULPD    Z1, Z3, Z3
+	VMOVAPD.Z Z3, K1, Z3
+	VSUBPD    Z3, Z2, Z3
 	VMOVUPD   Z3, (R10)(R12*8)
 	ADDQ      $0x08, R12
 	CMPQ      R12, CX
@@ -11153,6 +12823,103 @@ vector:
 	VBROADCASTSD c7ff8000000000001<>+0(SB), Z0
 	VBLENDMPD    Z0, Z3, K1, Z4
 	VMOVUPD      Z4, (SI)(R8*8)
+	ADDQ         $0x08, R8
+	CMPQ         R8, CX
+	JLT          vector
+	LEAQ         (DX)(BX*8), DX
+	LEAQ         (SI)(DI*8), SI
+	DECQ         AX
+	JNZ          row
+	VZEROUPPER
+	RET
+
+// func avx512EachSigmoid0(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachSigmoid0(SB), NOSPLIT, $0-16
+	MOVQ    mem+0(FP), AX
+	MOVQ    c+8(FP), CX
+	MOVLQSX 20(CX), DX
+	MOVLQSX 24(CX), BX
+	LEAQ    (AX)(DX*8), DX
+	MOVLQSX 12(CX), SI
+	MOVLQSX 16(CX), DI
+	LEAQ    (AX)(SI*8), SI
+	MOVLQSX 4(CX), AX
+	MOVLQSX 8(CX), CX
+
+row:
+	XORL R8, R8
+
+vector:
+	VMOVUPD      (DX)(R8*8), Z0
+	VXORPD       Z1, Z1, Z1
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z2
+	VANDPD       Z2, Z0, Z2
+	VSUBPD       Z2, Z1, Z1
+	VBROADCASTSD cc087700000000000<>+0(SB), Z2
+	VBROADCASTSD c4087700000000000<>+0(SB), Z4
+	VMINPD       Z1, Z4, Z1
+	VMAXPD       Z1, Z2, Z1
+	VBROADCASTSD c3ff71547652b82fe<>+0(SB), Z2
+	VBROADCASTSD c4338000000000000<>+0(SB), Z4
+	VMOVUPD      Z4, Z4
+	VFMADD231PD  Z2, Z1, Z4
+	VBROADCASTSD c4338000000000000<>+0(SB), Z2
+	VSUBPD       Z2, Z4, Z2
+	VBROADCASTSD cbe1f473de6af278f<>+0(SB), Z4
+	VBROADCASTSD cbfe62e42fe000000<>+0(SB), Z5
+	VMOVUPD      Z1, Z1
+	VFMADD231PD  Z5, Z2, Z1
+	VMOVUPD      Z1, Z1
+	VFMADD231PD  Z4, Z2, Z1
+	VMULPD       Z1, Z1, Z4
+	VBROADCASTSD c3de6124613a86d09<>+0(SB), Z5
+	VBROADCASTSD c3e21eed8eff8d898<>+0(SB), Z6
+	VBROADCASTSD c3e5ae64567f544e4<>+0(SB), Z7
+	VFMADD231PD  Z5, Z4, Z7
+	VBROADCASTSD c3e927e4fb7789f5c<>+0(SB), Z5
+	VFMADD231PD  Z6, Z4, Z5
+	VBROADCASTSD c3ec71de3a556c734<>+0(SB), Z6
+	VFMADD231PD  Z7, Z4, Z6
+	VBROADCASTSD c3efa01a01a01a01a<>+0(SB), Z7
+	VFMADD231PD  Z5, Z4, Z7
+	VBROADCASTSD c3f2a01a01a01a01a<>+0(SB), Z5
+	VFMADD231PD  Z6, Z4, Z5
+	VBROADCASTSD c3f56c16c16c16c17<>+0(SB), Z6
+	VFMADD231PD  Z7, Z4, Z6
+	VBROADCASTSD c3f81111111111111<>+0(SB), Z7
+	VFMADD231PD  Z5, Z4, Z7
+	VBROADCASTSD c3fa5555555555555<>+0(SB), Z5
+	VFMADD231PD  Z6, Z4, Z5
+	VBROADCASTSD c3fc5555555555555<>+0(SB), Z6
+	VFMADD231PD  Z7, Z4, Z6
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Z7
+	VFMADD231PD  Z5, Z4, Z7
+	VMOVUPD      Z7, Z4
+	VFMADD231PD  Z1, Z6, Z4
+	VMULPD       Z1, Z1, Z5
+	VMOVUPD      Z1, Z1
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z4
+	VADDPD       Z4, Z1, Z1
+	VBROADCASTSD c43380000000003ff<>+0(SB), Z4
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Z5
+	VMOVUPD      Z4, Z6
+	VFMADD231PD  Z5, Z2, Z6
+	VSUBPD       Z4, Z6, Z5
+	VSUBPD       Z5, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VPSLLQ       $0x34, Z6, Z4
+	VMULPD       Z4, Z1, Z1
+	VPSLLQ       $0x34, Z2, Z2
+	VMULPD       Z2, Z1, Z1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z2
+	VXORPD       Z4, Z4, Z4
+	VCMPPD       $0x11, Z4, Z0, K1
+	VBLENDMPD    Z1, Z2, K1, Z3
+	VADDPD       Z1, Z2, Z0
+	VDIVPD       Z0, Z3, Z0
+	VMOVUPD      Z0, (SI)(R8*8)
 	ADDQ         $0x08, R8
 	CMPQ         R8, CX
 	JLT          vector

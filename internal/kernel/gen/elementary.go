@@ -50,6 +50,12 @@ func (v isa) exp(x vector) vector {
 	return y
 }
 
+// sigmoid takes the exponential of −|x|, which can't overflow.
+func (v isa) sigmoid(x vector) vector {
+	e, one := v.exp(v.sub(v.zero(), v.abs(x))), v.number(1)
+	return v.div(v.choose(v.compare(x, less, v.zero()), e, one), v.add(one, e))
+}
+
 // log writes x = 2ᵏ(1 + f) with √½ ≤ 1 + f < √2. With s = f/(2 + f),
 //
 //	ln(1 + f) = 2 artanh s = f − s·(f − Σ 2s²ⁿ/(2n + 1)), n ≥ 1.

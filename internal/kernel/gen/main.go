@@ -36,8 +36,10 @@ func (o *output) set(v isa) {
 				o.begin(v, "ColSums", op, splat).sumColumns()
 			}
 		}
-		if op.name == "Copy" || op.name == "Add" {
+		if op.name == "Copy" || op.name == "Add" || op.name == "Sub" {
 			o.begin(v, "Block", op, 0).block()
+		}
+		if op.name == "Copy" || op.name == "Add" {
 			o.begin(v, "Product", op, 0).product(op.name == "Add")
 		}
 	}

@@ -46,6 +46,10 @@ var operations = []operation{
 	{"Max", 2, false, extreme(build.VMAXPD)},
 	{"Less", 2, false, comparison(less)},
 	{"LessEq", 2, false, comparison(lessEq)},
+	{"Equal", 2, false, func(v isa) formula {
+		one, tiny := v.number(1), v.number(kernel.Tiny)
+		return func(a, b, _ vector) vector { return v.when(v.compare(v.abs(v.sub(a, b)), less, tiny), one) }
+	}},
 	{"Keep", 2, false, func(v isa) formula {
 		large, tiny := large(v), v.number(kernel.Tiny)
 		return func(a, b, _ vector) vector { return v.when(v.compare(b, notLess, tiny), v.when(large(a), a)) }
@@ -60,13 +64,16 @@ var operations = []operation{
 		zero := v.zero()
 		return func(a, b, _ vector) vector { return v.when(v.compare(b, notEqual, zero), a) }
 	}},
-	{"MulAdd", 3, false, plus(instruction(build.VMULPD))},
-	{"ScaleAdd", 3, false, plus(unlessZero(build.VMULPD))},
+	{"MulAdd", 3, false, onto(build.VADDPD, instruction(build.VMULPD))},
+	{"ScaleAdd", 3, false, onto(build.VADDPD, unlessZero(build.VMULPD))},
+	{"MulSub", 3, false, onto(build.VSUBPD, instruction(build.VMULPD))},
+	{"ScaleSub", 3, false, onto(build.VSUBPD, unlessZero(build.VMULPD))},
 	{"Neg", 1, false, bitwise(build.VXORPD, 1<<63)},
 	{"Abs", 1, false, bitwise(build.VANDPD, math.MaxInt64)},
 	{"Sqrt", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.one(build.VSQRTPD, a) } }},
 	{"Exp", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.exp(a) } }},
 	{"Log", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.log(a) } }},
+	{"Sigmoid", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.sigmoid(a) } }},
 }
 
 func instruction(i func(...operand.Op)) func(isa) formula {
@@ -101,10 +108,11 @@ func unlessZero(i func(...operand.Op)) func(isa) formula {
 	}
 }
 
-func plus(prepare func(isa) formula) func(isa) formula {
+// onto combines c with a formula of a and b.
+func onto(i func(...operand.Op), prepare func(isa) formula) func(isa) formula {
 	return func(v isa) formula {
 		f := prepare(v)
-		return func(a, b, c vector) vector { return v.add(f(a, b, nil), c) }
+		return func(a, b, c vector) vector { return v.do(i, c, f(a, b, nil)) }
 	}
 }
 
