@@ -1,0 +1,37 @@
+package main
+
+import (
+	"path/filepath"
+	"strings"
+
+	"shoal/dsl"
+	"shoal/internal/report"
+	"shoal/internal/study"
+)
+
+// checkOut comes before a long run: it fails if --out can't be written, or if a result would overwrite an input.
+// others names the files that the command adds to the standard ones.
+func (a *app) checkOut(f *modelFlags, p *dsl.Project, others ...string) error {
+	return report.Check(f.Out, p, others...)
+}
+
+// write writes a command's results into --out, and says where they are.
+func (a *app) write(f *modelFlags, r *report.Results) error {
+	if r.Command == "" && len(a.args) > 0 && !strings.HasPrefix(a.args[0], "-") {
+		r.Command = a.args[0]
+	}
+	if err := r.Write(f.Out); err != nil {
+		return err
+	}
+	a.printf("Results are in %s; open %s\n", f.Out, filepath.Join(f.Out, "report.html"))
+	return nil
+}
+
+// writeOutcome writes the standard results of a run or a fit.
+func (a *app) writeOutcome(f *modelFlags, o *study.Outcome) error {
+	r, err := report.New(o)
+	if err != nil {
+		return err
+	}
+	return a.write(f, r)
+}

@@ -1,0 +1,151 @@
+package report
+
+// Figure is one or more panels with a title and a legend in common.
+type Figure struct {
+	Title, Caption string
+	// CSV names the file that holds the figure's numbers.
+	CSV  string
+	Size Size
+	// SameAxes gives all panels the same ranges, and bubbles the same scale.
+	SameAxes bool
+	Panels   []Panel
+}
+
+// Size is how large each panel of a figure is.
+type Size int
+
+// The sizes.
+const (
+	Medium Size = iota // two or three abreast
+	Small              // many alike; the axes' labels are given once for all
+	Large              // one or two abreast
+)
+
+// Panel is marks on a pair of axes. Later marks are drawn over earlier ones.
+type Panel struct {
+	Title string
+	X, Y  Axis
+	Marks []Mark
+}
+
+// Axis is a scale. Its range fits the marks.
+type Axis struct {
+	// Label says what is measured and Unit in what. Large amounts of "kg" are shown in tonnes, and of "fish" in millions or the like.
+	Label, Unit string
+	Log         bool
+	Zero        bool // the range takes in 0
+	Whole       bool // ticks are whole numbers, written in full, as years are
+	// Categories, if set, are the names of the places 0, 1, 2…, from the left or from the top.
+	Categories []string
+}
+
+// Year is the axis of years.
+var Year = Axis{Label: "Year", Whole: true}
+
+// Mark is something drawn in a panel. A value that is NaN is left out, and breaks a line.
+//
+// Marks with the same Name share a colour and an entry in the legend; one without a Name has no entry.
+type Mark interface{ isMark() }
+
+// Colour is one of a palette that the colour-blind can tell apart (Okabe and Ito).
+type Colour int
+
+// The colours. Auto gives each name in a figure the next one that is free.
+const (
+	Auto Colour = iota
+	Blue
+	Orange
+	Green
+	Red
+	Purple
+	Sky
+	Yellow
+	Black
+	Grey
+)
+
+// Line joins points in their order.
+type Line struct {
+	Name   string
+	X, Y   []float64
+	Colour Colour
+	Dashed bool
+	Faint  bool // thin and pale, as one of many
+}
+
+// Points are dots. Labels, if set, are written beside them; most may be "". Low and High, if set, are error bars.
+type Points struct {
+	Name      string
+	X, Y      []float64
+	Low, High []float64
+	Labels    []string
+	Colour    Colour
+	Faint     bool
+}
+
+// Band shades an interval. Bands laid over each other make a fan.
+type Band struct {
+	Name         string
+	X, Low, High []float64
+	Colour       Colour
+}
+
+// Bars rise from 0. Those of one panel are stacked. If the Y axis has Categories they lie flat: Y is then the place and X the length.
+type Bars struct {
+	Name   string
+	X, Y   []float64
+	Colour Colour
+}
+
+// Histogram counts values in bins along X.
+type Histogram struct {
+	Name   string
+	Values []float64
+	Colour Colour
+}
+
+// Bubbles have areas in proportion to their sizes: blue above 0, and orange and hollow below.
+type Bubbles struct{ X, Y, Size []float64 }
+
+// Heat is a matrix of shaded cells, Values[y][x], on axes with Categories.
+type Heat struct {
+	Values [][]float64
+	// Labels, if set, are written in the cells in place of the values, where there is room.
+	Labels [][]string
+	// Diverging shades values below 0 orange and those above blue. Otherwise higher is darker.
+	Diverging bool
+}
+
+// Rule is a reference line across the panel, at Y = At or, if Vertical, at X = At.
+type Rule struct {
+	Name     string
+	At       float64
+	Vertical bool
+	Colour   Colour
+}
+
+// Region tints a rectangle, such as a quadrant of a Kobe plot. An infinite edge runs to the end of the axis.
+type Region struct {
+	Name           string
+	X0, X1, Y0, Y1 float64
+	Colour         Colour
+}
+
+func (Line) isMark()      {}
+func (Points) isMark()    {}
+func (Band) isMark()      {}
+func (Bars) isMark()      {}
+func (Histogram) isMark() {}
+func (Bubbles) isMark()   {}
+func (Heat) isMark()      {}
+func (Rule) isMark()      {}
+func (Region) isMark()    {}
+
+// Floats converts years or counts for a mark.
+func Floats(whole []int) []float64 {
+	xs := make([]float64, len(whole))
+	for i, n := range whole {
+		xs[i] = float64(n)
+	}
+	return xs
+}

@@ -1,0 +1,115 @@
+// Package report turns what a command found into files: summary.json, tidy CSV tables and report.html.
+//
+// A command describes its results as plain values and calls Write. It never sees CSV, HTML or SVG:
+//
+//	r, err := report.New(outcome) // or report.Start(project), without the standard tables
+//	t := r.AddTable("retro.csv", "peel", "year", "biomass")
+//	t.Add(report.Int(1), report.Int(2003), report.Number(x))
+//	r.Find(report.Caution, "Mohn's ρ is %.2f", rho) // for the opening summary
+//	r.Set("mohns_rho", report.Number(rho))          // for summary.json
+//	r.AddSection(report.Section{Title: "Retrospective", Figures: []report.Figure{{
+//		Title: "Biomass by peel", CSV: t.File,
+//		Panels: []report.Panel{{
+//			X: report.Year, Y: report.AxisOf(ecosystem.Biomass),
+//			Marks: []report.Mark{report.Line{Name: "peel 1", X: years, Y: biomass}},
+//		}},
+//	}}})
+//
+// A command's sections follow the opening summary and come before the standard ones. Standard
+// errors go in Results.StdErrors, intervals in Results.Series, and Trajectories draws the yearly
+// series of several runs together. All text is plain text, and stays so in every file.
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"shoal/dsl"
+	"shoal/internal/study"
+)
+
+// Results is all that a command writes.
+type Results struct {
+	// Command names the command, such as "fit".
+	Command string
+	// StdErrors, if set, has one for each estimated parameter, in the order of Outcome.Point. NaN is none.
+	StdErrors []float64
+	// Series is the outcome's yearly quantities, in the order of Simulation.Series.
+	Series []Series
+	// Interval says what the series' Lower and Upper are, such as "95% interval".
+	Interval string
+
+	project  *dsl.Project
+	outcome  *study.Outcome // nil after Start
+	hash     string
+	findings []finding
+	entries  []entry
+	tables   []*Table
+	files    []file
+	sections []Section
+	// standard makes the sections of an outcome. That waits until the numbers are on disk.
+	standard []func() Section
+}
+
+// Start returns results without tables or sections, for a command that has no one outcome to show.
+func Start(p *dsl.Project) *Results {
+	return &Results{project: p, hash: hashOf(p.Files)}
+}
+
+// New returns the standard results of a run or a fit. It lays out more on the outcome's graph,
+// so nothing else may do that at the same time.
+func New(o *study.Outcome) (*Results, error) {
+	r := Start(o.Project)
+	r.outcome = o
+	r.Series = ReadSeries(o)
+	return r, o.Env.Problems.Err()
+}
+
+// Level says how a finding is to be taken.
+type Level int
+
+// The levels.
+const (
+	Note    Level = iota // worth knowing
+	Good                 // a check that passed
+	Caution              // something that looks wrong
+)
+
+type finding struct {
+	Level Level
+	Text  string
+}
+
+// Find adds a sentence to the report's opening summary. A Caution is also among the warnings in summary.json.
+func (r *Results) Find(level Level, format string, args ...any) {
+	r.findings = append(r.findings, finding{level, fmt.Sprintf(format, args...)})
+}
+
+// Set adds an entry to summary.json, or replaces one. A Cell is a single value, and a *Table a list of objects.
+func (r *Results) Set(key string, value json.Marshaler) {
+	r.entries = with(r.entries, entry{key, value})
+}
+
+// AddTable adds a CSV file, such as "retro.csv", and returns its table to be filled.
+func (r *Results) AddTable(file string, columns ...string) *Table {
+	t := &Table{File: file, Columns: columns}
+	r.tables = append(r.tables, t)
+	return t
+}
+
+// AddFile adds a file that is not a table. Its name may lead into a folder: "variants/base.out".
+func (r *Results) AddFile(name string, content []byte) {
+	r.files = append(r.files, bytesFile(name, content))
+}
+
+// AddSection adds a section to the report.
+func (r *Results) AddSection(s Section) { r.sections = append(r.sections, s) }
+
+// Section is a part of the report, with an entry in its contents.
+type Section struct {
+	Title string
+	Text  []string // paragraphs
+	// Tables are shown in the page with their numbers rounded, so they should be small.
+	Tables  []*Table
+	Figures []Figure
+}

@@ -1,0 +1,136 @@
+package report
+
+import (
+	"slices"
+	"strings"
+
+	"shoal/ecosystem"
+	"shoal/internal/graph"
+	"shoal/internal/study"
+)
+
+// Series is a quantity by year, as numbers.
+type Series struct {
+	Quantity    ecosystem.Quantity
+	Stock, Area string
+	Whole       bool // of a whole species over all areas
+	Years       []int
+	Values      []float64
+	// These may be nil. Otherwise they have a value for each year.
+	StdErrors, Lower, Upper []float64
+}
+
+// ReadSeries works out an outcome's yearly quantities.
+func ReadSeries(o *study.Outcome) []Series {
+	return seriesAt(o, o.Series(), o.Point)[0]
+}
+
+// seriesAt works out some series at each of some points.
+func seriesAt(o *study.Outcome, laid []ecosystem.Series, points ...[]float64) [][]Series {
+	var values []graph.Value
+	for _, s := range laid {
+		values = append(values, s.Values...)
+	}
+	all := make([][]Series, len(points))
+	if len(values) == 0 {
+		return all
+	}
+	evaluator := o.Env.Graph.Compile(values...).NewEvaluator()
+	for i, x := range points {
+		flat := slices.Clone(evaluator.Eval(x))
+		for _, s := range laid {
+			n := len(s.Values)
+			all[i] = append(all[i], Series{Quantity: s.Quantity, Stock: s.Stock, Area: s.Area, Whole: s.Whole, Years: s.Years, Values: flat[:n:n]})
+			flat = flat[n:]
+		}
+	}
+	return all
+}
+
+var units = map[ecosystem.Quantity]string{
+	ecosystem.Biomass: "kg", ecosystem.SpawningBiomass: "kg", ecosystem.Catch: "kg",
+	ecosystem.Abundance: "fish", ecosystem.Recruitment: "fish", ecosystem.FishingMortality: "per year",
+}
+
+// AxisOf returns the axis for a yearly quantity.
+func AxisOf(q ecosystem.Quantity) Axis {
+	return Axis{Label: sentence(strings.ReplaceAll(string(q), "_", " ")), Unit: units[q], Zero: true}
+}
+
+// sentence gives text a capital letter.
+func sentence(text string) string {
+	if text == "" || text[0] < 'a' || text[0] > 'z' {
+		return text
+	}
+	return strings.ToUpper(text[:1]) + text[1:]
+}
+
+func (r *Results) seriesTable() *Table {
+	t := &Table{File: seriesFile, Columns: []string{"quantity", "stock", "area", "whole", "year", "value", "unit"}}
+	uncertain := slices.ContainsFunc(r.Series, func(s Series) bool { return s.StdErrors != nil || s.Lower != nil })
+	if uncertain {
+		t.Columns = append(t.Columns, "std_error", "lower", "upper")
+	}
+	for _, s := range r.Series {
+		for i, year := range s.Years {
+			row := []Cell{Text(string(s.Quantity)), Text(s.Stock), Text(s.Area), Bool(s.Whole), Int(year), Number(s.Values[i]), optional(units[s.Quantity])}
+			if uncertain {
+				row = append(row, at(s.StdErrors, i), at(s.Lower, i), at(s.Upper, i))
+			}
+			t.Add(row...)
+		}
+	}
+	return t
+}
+
+// at is a value of a list that may be nil.
+func at(values []float64, i int) Cell {
+	if i >= len(values) {
+		return Cell{}
+	}
+	return Number(values[i])
+}
+
+// optional is text that is missing if it is empty.
+func optional(text string) Cell {
+	if text == "" {
+		return Cell{}
+	}
+	return Text(text)
+}
+
+// Run is the yearly series of one of several fits.
+type Run struct {
+	Name   string
+	Series []Series
+	Colour Colour
+}
+
+// Trajectories draws some quantities of whole species, with a line for each run. With no quantities it draws all but abundance.
+func Trajectories(title, csv string, runs []Run, quantities ...ecosystem.Quantity) Figure {
+	type key struct {
+		stock    string
+		quantity ecosystem.Quantity
+	}
+	f, places := Figure{Title: title, CSV: csv}, map[key]int{}
+	for _, run := range runs {
+		for _, s := range run.Series {
+			wanted := slices.Contains(quantities, s.Quantity) || quantities == nil && s.Quantity != ecosystem.Abundance
+			if !s.Whole || !wanted || s.empty() {
+				continue
+			}
+			i, ok := places[key{s.Stock, s.Quantity}]
+			if !ok {
+				y := AxisOf(s.Quantity)
+				i, places[key{s.Stock, s.Quantity}] = len(f.Panels), len(f.Panels)
+				f.Panels = append(f.Panels, Panel{Title: y.Label + ": " + s.Stock, X: Year, Y: y})
+			}
+			f.Panels[i].Marks = append(f.Panels[i].Marks, Line{Name: run.Name, X: Floats(s.Years), Y: s.Values, Colour: run.Colour})
+		}
+	}
+	return f
+}
+
+func (s Series) empty() bool {
+	return !slices.ContainsFunc(s.Values, func(x float64) bool { return x != 0 })
+}

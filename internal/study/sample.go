@@ -1,0 +1,81 @@
+package study
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"shoal/ecosystem"
+	"shoal/internal/graph"
+	"shoal/likelihood"
+)
+
+// DefaultCV is the noise of simulated observations that are not counts.
+const DefaultCV = 0.2
+
+// Truth is what a model expects of each observation at one point. It is safe from several goroutines.
+type Truth struct {
+	// CV is the noise of all that is not a count, by component.
+	CV []float64
+	// Undrawn names the components with data that have no way to be drawn. They keep their observations.
+	Undrawn []string
+
+	model    *ecosystem.Model
+	expected [][][]float64 // by component, sample and cell; nil for a component that is not drawn
+}
+
+// Truth takes an outcome for the truth, with the same cv for every component.
+func (o *Outcome) Truth(cv float64) *Truth {
+	t := &Truth{CV: slices.Repeat([]float64{cv}, len(o.Fits)), model: o.Model, expected: make([][][]float64, len(o.Fits))}
+	values, all := make([][]graph.Value, len(o.Fits)), []graph.Value{}
+	for i, c := range o.Model.Components {
+		if c.Data == nil || len(c.Data.Samples) == 0 {
+			continue
+		}
+		fits := o.Fits[i].Samples
+		_, draws := c.Term.(likelihood.Sampler)
+		if !draws || len(fits) != len(c.Data.Samples) || slices.ContainsFunc(fits, func(f likelihood.SampleFit) bool { return !f.Expected.Valid() }) {
+			t.Undrawn = append(t.Undrawn, c.Name)
+			continue
+		}
+		for _, fit := range fits {
+			values[i] = append(values[i], fit.Expected.Broadcast(c.Data.Shape()))
+		}
+		all = append(all, values[i]...)
+	}
+	reading := o.Read(o.Point, all)
+	for i := range values {
+		for _, v := range values[i] {
+			t.expected[i] = append(t.expected[i], reading[v])
+		}
+	}
+	return t
+}
+
+// Drawn reports whether Sample gives the ith component new data.
+func (t *Truth) Drawn(i int) bool { return t.expected[i] != nil }
+
+// Sample returns a clone of the model with noisy observations at the times and in the classes of its own.
+// Each component has its own stream of random numbers, so its noise does not depend on the others'.
+func (t *Truth) Sample(seed uint64) *ecosystem.Model {
+	m := t.model.Clone()
+	for i, c := range m.Components {
+		sampler, ok := c.Term.(likelihood.Sampler)
+		if !ok {
+			continue
+		}
+		rng := rand.New(rand.NewPCG(seed, uint64(i)))
+		for k, expected := range t.expected[i] {
+			old := c.Data.Samples[k]
+			drawn := *old
+			drawn.Observed = sampler.Draw(rng, c.Data, old, expected, t.CV[i])
+			for cell, x := range old.Observed {
+				if math.IsNaN(x) {
+					drawn.Observed[cell] = x
+				}
+			}
+			c.Data.Samples[k] = &drawn
+		}
+	}
+	return m
+}
