@@ -2,10 +2,11 @@ package main
 
 import (
 	"context"
-	"errors"
 	"io"
 	"path/filepath"
 	"strings"
+
+	"shoal/internal/gadgetcmd"
 )
 
 // gadgetSwitches returns Gadget's own switches, if the binary is named gadget or that is the command.
@@ -19,6 +20,23 @@ func gadgetSwitches(args []string) ([]string, bool) {
 	return nil, false
 }
 
-func runGadget(_ context.Context, _ []string, _, stderr io.Writer) int {
-	return status(errors.New("the Gadget command line is not built yet"), stderr)
+func init() {
+	register(command{90, other, "gadget", "Stand in for Gadget 2, with its switches and files.", func() runner { return &gadgetCommand{} }})
+}
+
+// gadgetCommand is the entry in Shoal's help. Gadget's switches follow rules of their own, so kong does not read them.
+type gadgetCommand struct {
+	Switches []string `arg:"" optional:"" passthrough:"all" help:"Gadget's switches; -h lists them."`
+}
+
+func (*gadgetCommand) Help() string {
+	return "A copy of shoal that is named gadget does the same.\n\nExample:\n\n\tshoal gadget -s -i params.in -o scores"
+}
+
+func (c *gadgetCommand) Run(a *app) error {
+	return gadgetcmd.Run(a.ctx, c.Switches, a.stdout, a.stderr)
+}
+
+func runGadget(ctx context.Context, switches []string, stdout, stderr io.Writer) int {
+	return status(gadgetcmd.Run(ctx, switches, stdout, stderr), stderr)
 }

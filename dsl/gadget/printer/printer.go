@@ -1,0 +1,2 @@
+// Package printer writes Gadget 2's output files.
+package printer
