@@ -67,6 +67,12 @@ func init() {
 		func(n *node, c *likelihood.Component) {
 			catch := n.catch()
 			n.compare(c, &catch, distributionLayout, likelihood.AcrossAll)
+			switch m := c.Term.(*likelihood.Comparison).Measure.(type) {
+			case likelihood.SumOfSquares:
+				catch.Coarse = m.Across == likelihood.AcrossAll
+			case likelihood.Multinomial:
+				catch.Coarse = m.Across == likelihood.AcrossAll
+			}
 		})
 
 	addTerm("stock_distribution", "How the catch of each age and length is shared among stocks, such as the share that is mature.",

@@ -24,8 +24,8 @@ var harvestSpec = &blockSpec{
 	blocks: []*blockSpec{{
 		kind: "assess", labels: "STOCK, …", many: true, doc: "Some stocks that the rule looks at.",
 		attrs: []attrSpec{
-			{name: "fishable", doc: "the share that counts towards the fishable biomass", vars: formula.Timed | formula.Aged | formula.Length.Uses(), otherwise: "1"},
-			{name: "trigger", doc: "the share that counts towards the trigger biomass", vars: formula.Timed | formula.Aged | formula.Length.Uses(), otherwise: "1"},
+			{name: "fishable", doc: "the share that counts towards the fishable biomass", vars: byCell, otherwise: "1"},
+			{name: "trigger", doc: "the share that counts towards the trigger biomass", vars: byCell, otherwise: "1"},
 		},
 	}},
 }

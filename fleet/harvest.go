@@ -69,8 +69,8 @@ func (f *Feeder) Assess(here frame.Here, fish stock.Census) {
 func (r *HarvestRule) assess(here frame.Here, fish stock.Census) (fishable, trigger graph.Value) {
 	fishable, trigger = here.Graph.Scalar(0), here.Graph.Scalar(0)
 	for _, a := range r.Assessed {
-		env := a.Stock.Cells(here.Env)
 		for _, area := range a.Stock.Areas {
+			env := a.Stock.Cells(here.In(area).Env)
 			biomass := fish[a.Stock.Index][area].Biomass
 			fishable = fishable.Add(share(env.Eval(a.Fishable), biomass).Sum())
 			trigger = trigger.Add(share(env.Eval(a.Trigger), biomass).Sum())

@@ -41,8 +41,11 @@ func (h *Hunger) want(s *sitting, m *Meal) bool {
 		food = food.Add(energy.MatMul(graph.Dense(b.kernel).T()))
 	}
 
-	half := s.Eval(h.HalfFeeding)
-	m.Level = graph.If(half, food.Ratio(food.Add(half.Times(months))), s.Graph.Scalar(1))
+	m.Level = s.Graph.Scalar(1)
+	if half := s.Eval(h.HalfFeeding); !half.IsZero() {
+		total := food.Add(half.Times(months))
+		m.Level = graph.If(total, food.Div(total), formula.IsZero(half))
+	}
 	m.EnergyWants = m.Level.Mul(m.Most).Mul(numbers)
 	for _, b := range m.Bites {
 		b.Rate = m.EnergyWants.Ratio(food)

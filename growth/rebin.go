@@ -147,12 +147,14 @@ func byMidpoint(from, to *Grid, purpose Purpose) []graph.Entry {
 		return holders(from, to)
 	}
 	entries = holders(to, from)
-	parts := make([]float64, from.Len())
+	// A coarse group is divided by the distance from its first fine group to its last. That is
+	// their number, unless a midpoint on an edge has sent a far one to the first coarse group.
+	first, last := slices.Repeat([]int{to.Len()}, from.Len()), make([]int, from.Len())
 	for _, e := range entries {
-		parts[e.Col]++
+		first[e.Col], last[e.Col] = min(first[e.Col], e.Row), e.Row
 	}
 	for k, e := range entries {
-		entries[k] = graph.Entry{Row: e.Col, Col: e.Row, Weight: 1 / parts[e.Col]}
+		entries[k] = graph.Entry{Row: e.Col, Col: e.Row, Weight: 1 / float64(max(last[0], last[e.Col])-first[e.Col]+1)}
 	}
 	return entries
 }

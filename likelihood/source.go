@@ -46,7 +46,7 @@ func (a *Abundance) Predict(_ *History, m *Moment, d *Data, areas []int) graph.V
 	if a.Expected == nil {
 		return total
 	}
-	env := m.In(areas[0]).With(formula.Number, total)
+	env := m.within(areas).WithSizes(m.End.Size(m.Graph)).With(formula.Number, total)
 	if d.Lengths != nil {
 		env = d.Lengths.On(env)
 	}
@@ -60,6 +60,14 @@ func (a *Abundance) Predict(_ *History, m *Moment, d *Data, areas []int) graph.V
 		env = env.With(formula.Age, m.Graph.Column(youngest))
 	}
 	return env.Eval(a.Expected).Broadcast(d.Shape())
+}
+
+// within is the environment of the first of some areas, or of the model's first if there are none.
+func (m *Moment) within(areas []int) formula.Env {
+	if len(areas) == 0 {
+		return m.In(0).Env
+	}
+	return m.In(areas[0]).Env
 }
 
 func cells(p stock.Population, biomass bool) graph.Value {
@@ -76,6 +84,9 @@ type Catch struct {
 	Biomass bool
 	// Capped counts what was taken; otherwise it is what was asked for, which is smoother where fish run short.
 	Capped bool
+	// Coarse pools ages before taking the catch, which is faster, but keeps the cells with under graph.Tiny
+	// fish. It suits a score that looks only at large totals, and not one of shares within each class.
+	Coarse bool
 }
 
 // Predict implements Source.
@@ -91,7 +102,12 @@ func (c *Catch) parts(h *History, m *Moment, areas []int, pick func(stock.Popula
 			prey := h.Web.PreyOf(s)
 			for _, area := range areas {
 				for _, haul := range m.Feeding[area].Catch(m.Here, f, prey, c.Capped) {
-					parts = append(parts, Part{pick(haul.Fish), haul.Share, s.Ages, prey.Lengths})
+					part := Part{pick(haul.Fish), haul.Share, s.Ages, prey.Lengths}
+					if !c.Coarse {
+						part.Cells, part.Share = part.Cells.Mul(haul.Share), graph.Value{}
+						part.Cells = graph.If(haul.Fish.Numbers.Mul(haul.Share), part.Cells, m.Graph.Scalar(0))
+					}
+					parts = append(parts, part)
 				}
 			}
 		}
@@ -158,7 +174,7 @@ type Recaptured struct {
 
 // Predict implements Source.
 func (r *Recaptured) Predict(h *History, m *Moment, d *Data, areas []int) graph.Value {
-	return d.Tally(m.Here, r.tagged(h, m, areas)).Mul(m.In(areas[0]).Eval(r.Tagging.Reporting))
+	return d.Tally(m.Here, r.tagged(h, m, areas)).Mul(m.within(areas).Eval(r.Tagging.Reporting))
 }
 
 func (r *Recaptured) tagged(h *History, m *Moment, areas []int) []Part {

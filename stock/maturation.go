@@ -21,7 +21,7 @@ func (sea *Sea) mature(here frame.Here, s *Stock, before Population, runs []Grow
 	here.Doing("maturation", s.Name)
 	m := s.Maturation
 	// Fish mature only where a receiver has room for them. Gadget's own tests differ, and are in the ogive.
-	ages, firstGroup := s.Ages, m.firstGroup(s.Lengths)
+	ages, firstGroup := s.Ages, m.firstGroup(here, s.Lengths)
 	if firstGroup > 0 && here.Quirks.Applies(quirk.LostFish) {
 		firstGroup = 0
 	}
@@ -32,19 +32,29 @@ func (sea *Sea) mature(here frame.Here, s *Stock, before Population, runs []Grow
 		return nil
 	}
 
+	whole := func(share graph.Value) graph.Value {
+		return share.Place(s.Ages.Len(), s.Lengths.Len(), ages.Min-s.Ages.Min, 0)
+	}
 	var share graph.Value
+	tagShares := make([]graph.Value, len(before.Tags))
 	uses := m.Ogive.Uses()
 	byOrigin := uses.Has(formula.Length) && here.Quirks.Applies(quirk.LastGroupMaturity)
 	if byOrigin || uses.Has(formula.Increment) || uses.Has(formula.Weight) {
-		var maturing graph.Value
+		var maturing func(graph.Value) graph.Value
 		if maturing, ages = m.byPath(here, s, before, runs, ages, byOrigin); ages.Len() < 1 {
 			return nil
 		}
-		share = maturing.Ratio(s.rows(sea.Of(s, here.Area).Numbers, ages))
+		after := sea.Of(s, here.Area)
+		share = maturing(before.Numbers).Ratio(s.rows(after.Numbers, ages))
+		for i, tags := range before.Tags {
+			if tags.Valid() { // they reached each cell by other paths than the rest
+				tagShares[i] = whole(maturing(tags).Ratio(s.rows(after.Tags[i], ages)))
+			}
+		}
 	} else {
 		share = formula.Clip(ages.On(s.Lengths.On(here.Env)).Eval(m.Ogive)).Broadcast(ages.Len(), s.Lengths.Len())
 	}
-	sc := sea.leave(here, s, share.Place(s.Ages.Len(), s.Lengths.Len(), ages.Min-s.Ages.Min, 0), ages, firstGroup)
+	sc := sea.leave(here, s, whole(share), ages, firstGroup, tagShares...)
 	sc.process, sc.to = "maturation", m.Destination
 	return []School{sc}
 }
@@ -53,8 +63,8 @@ func (sea *Sea) mature(here frame.Here, s *Stock, before Population, runs []Grow
 //
 //	Q(d) = Σ m(l, j) · P(l, j) · N(l)   over the paths with l + j = d
 //
-// Ages with the same chances share one product. It returns Q for the ages from the youngest that can mature.
-func (m *Maturation) byPath(here frame.Here, s *Stock, before Population, runs []Growing, ages Ages, byOrigin bool) (graph.Value, Ages) {
+// Ages with the same chances share one product. It returns Q as a function of N, for the ages from the youngest that can mature.
+func (m *Maturation) byPath(here frame.Here, s *Stock, before Population, runs []Growing, ages Ages, byOrigin bool) (func(graph.Value) graph.Value, Ages) {
 	type run struct {
 		ages    Ages
 		chances graph.Value
@@ -81,11 +91,13 @@ func (m *Maturation) byPath(here frame.Here, s *Stock, before Population, runs [
 		}
 	}
 	if len(alike) == 0 {
-		return graph.Value{}, Ages{1, 0}
+		return nil, Ages{1, 0}
 	}
-	rows := make([]graph.Value, len(alike))
-	for i, r := range alike {
-		rows[i] = s.rows(before.Numbers, r.ages).MatMul(graph.Banded(r.chances))
-	}
-	return here.Graph.Stack(rows...), Ages{alike[0].ages.Min, s.Ages.Max}
+	return func(numbers graph.Value) graph.Value {
+		rows := make([]graph.Value, len(alike))
+		for i, r := range alike {
+			rows[i] = s.rows(numbers, r.ages).MatMul(graph.Banded(r.chances))
+		}
+		return here.Graph.Stack(rows...)
+	}, Ages{alike[0].ages.Min, s.Ages.Max}
 }

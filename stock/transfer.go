@@ -26,12 +26,16 @@ func (d Destination) Ages() Ages {
 }
 
 // firstGroup is the group of grid that holds the least length of any receiver, or 0 if none does.
-func (d Destination) firstGroup(grid *growth.Grid) int {
+func (d Destination) firstGroup(here frame.Here, grid *growth.Grid) int {
 	least := d.Into[0].Lengths.Min()
 	for _, s := range d.Into {
 		least = min(least, s.Lengths.Min())
 	}
-	return max(0, grid.Find(least))
+	first := max(0, grid.Find(least))
+	if first > 0 && least < grid.Edges[first] && here.Quirks.Applies(quirk.LostFish) {
+		return first - 1 // Gadget takes the rounding in an edge at its word, and so loses one group more
+	}
+	return first
 }
 
 // School is fish that have been set aside to join other stocks.
@@ -104,12 +108,21 @@ func (sea *Sea) receive(here frame.Here, s *Stock, sc School) {
 }
 
 // leave takes a share of each cell out of a stock, from some ages and from one length group upwards.
-func (sea *Sea) leave(here frame.Here, s *Stock, share graph.Value, ages Ages, firstGroup int) School {
+// The tagged fish of an experiment may have a share of their own.
+func (sea *Sea) leave(here frame.Here, s *Stock, share graph.Value, ages Ages, firstGroup int, tagShares ...graph.Value) School {
 	p := sea.Of(s, here.Area)
 	rows, cols := s.Ages.Len(), s.Lengths.Len()
-	share = share.Broadcast(rows, cols).Place(ages.Len(), cols-firstGroup, s.Ages.Min-ages.Min, -firstGroup)
+	cropped := func(share graph.Value) graph.Value {
+		return share.Broadcast(rows, cols).Place(ages.Len(), cols-firstGroup, s.Ages.Min-ages.Min, -firstGroup)
+	}
 	sc := School{fish: p, ages: s.Ages, lengths: s.Lengths}.part(here.Env, ages, firstGroup)
-	sc.fish = sc.fish.Scale(share)
+	tags := sc.fish.Tags
+	sc.fish = sc.fish.Scale(cropped(share))
+	for i, share := range tagShares {
+		if share.Valid() {
+			sc.fish.Tags[i] = tags[i].Mul(cropped(share))
+		}
+	}
 	sea.set(s, here.Area, p.sub(sc.fish.Map(func(x graph.Value) graph.Value {
 		return x.Place(rows, cols, ages.Min-s.Ages.Min, firstGroup)
 	})))
@@ -131,7 +144,7 @@ func (sea *Sea) Graduate(here frame.Here, s *Stock) []School {
 			continue
 		}
 		here.Doing("transition", s.Name)
-		sc := sea.leave(here, s, here.Graph.Scalar(1), Ages{s.Ages.Max, s.Ages.Max}, t.firstGroup(s.Lengths))
+		sc := sea.leave(here, s, here.Graph.Scalar(1), Ages{s.Ages.Max, s.Ages.Max}, t.firstGroup(here, s.Lengths))
 		if here.Step.EndsYear {
 			sc.ages = Ages{s.Ages.Max + 1, s.Ages.Max + 1}
 		}
@@ -156,7 +169,7 @@ func (sea *Sea) Stray(here frame.Here, s *Stock) []School {
 			continue
 		}
 		here.Doing("straying", s.Name)
-		sc := sea.leave(here, s, formula.Clip(s.Cells(here.Env).Eval(st.Proportion)), st.Ages(), st.firstGroup(s.Lengths))
+		sc := sea.leave(here, s, formula.Clip(s.Cells(here.Env).Eval(st.Proportion)), st.Ages(), st.firstGroup(here, s.Lengths))
 		sc.process, sc.to = "straying", st.Destination
 		sc.agesAgain = here.Step.EndsYear && here.Quirks.Applies(quirk.StrayAgeing)
 		schools = append(schools, sc)

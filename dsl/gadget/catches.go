@@ -172,6 +172,7 @@ func (l *component) readRecaptures() {
 	l.readAreaGroups()
 	l.readLengthGroups()
 	l.readFleets()
+	setWord(l.block, "capped", "false")
 	if n := len(l.c.Fleets); n > 1 && l.s.Done() {
 		l.defect(l.c.Pos, lastName, l.c.Fleets[n-1])
 	}
@@ -185,6 +186,7 @@ func (l *component) readRecaptureStatistics() {
 	file, s := l.dataFile(), function(l, "function", statistics("length"))
 	l.readAreaGroups()
 	l.readFleets()
+	setWord(l.block, "capped", "false")
 	setWord(l.block, "variance", s.variance)
 	d := l.dataset(file, s.columns(), l.areas(false))
 	d.tagged = l.named("tagging", nil)

@@ -130,7 +130,7 @@ func (f *stockFile) initialRows(c *cohortFile, minAge, maxAge int) *sheet {
 
 // putNumber reads the rest of a row of a numberfile: length, number and weight.
 func (f *stockFile) putNumber(sh *sheet, c *cohortFile, k key, pos diag.Pos, wanted bool) {
-	if k[byLength] = c.lengths.group(c.Float()); !wanted || !f.within(pos, k[byLength] >= 0, outsideLengths) {
+	if k[byLength] = f.gadgetGroup(pos, c.lengths, c.Float()); !wanted || !f.within(pos, k[byLength] >= 0, outsideLengths) {
 		c.SkipLine()
 		return
 	}
@@ -208,7 +208,7 @@ func (f *stockFile) describeCohorts(b *syntax.Block, c *cohortFile, sh *sheet, n
 	nest(f.block, b)
 	if c.byLength {
 		set(b, "number", sh.sparse("number", 0, cohorts*c.lengths.groups()))
-		set(b, "weight", sh.column("weight", 1))
+		set(b, "weight", sh.sparse("weight", 1, cohorts*c.lengths.groups()))
 		f.mayBeWeightless(f.spanOfAll(sh.values(1)).lo <= 0)
 		return
 	}

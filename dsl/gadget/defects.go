@@ -28,7 +28,7 @@ var (
 	slippedFactors      = defect{"slipped_factors", "the initial ages start below the stock's, so each age a takes the factors of age a - %d", kept}
 	weightSpread        = defect{"weight_spread", "weightjonessimple spreads weight by the length-weight multiplier, not the exponent", kept}
 	missedAreas         = defect{"missed_areas", "the size of %s leaves out areas that come late in the area file", kept}
-	unbornStocks        = defect{"unborn_stocks", "on the first step this is read before %s has its initial fish, which count as 0", kept}
+	roundedEdge         = defect{"rounded_edge", "by a rounding error, Gadget puts the length %g in the group below it", kept}
 	missedChanges       = defect{"missed_changes", "Gadget never sees this change, since it looks only on %s", kept}
 	maturityJump        = defect{"maturity_jump", "continuous maturation counts growth twice when it tests for the mature stock's least length", kept}
 	maturityAge         = defect{"maturity_age", "constantweight adds the stock's least age, %d, to every age", kept}
@@ -40,6 +40,7 @@ var (
 	earlyTagEnd         = defect{"early_tag_end", "the experiment ends after step %d of its last year, the number of the run's last step", kept}
 	quotaOnLevel        = defect{"quota_on_level", "a biomass exactly on a level gives a quota of 0", kept}
 	firstSurveyOnly     = defect{"first_survey_only", "every acoustic survey after the first is predicted as 0", kept}
+	overwrittenQuota    = defect{"overwritten_quota", "the part of the quota for %d steps ahead is overwritten by another", kept}
 	noImplementation    = defect{"no_implementation", "without implerr, every quota is multiplied by 0", kept}
 )
 

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"shoal/dsl/gadget/internal/scan"
+	"shoal/internal/diag"
 )
 
 // grid is the edges of length groups.
@@ -68,6 +69,19 @@ func (g grid) group(x float64) int {
 	i := sort.SearchFloat64s(g, x+1e-10) - 1
 	if i >= g.groups() {
 		return -1
+	}
+	return i
+}
+
+// gadgetGroup is group for an even grid, with its edges as Gadget's sums round them.
+func (r *reader) gadgetGroup(pos diag.Pos, g grid, x float64) int {
+	i := g.group(x)
+	if i > 0 && near(x, g[i]) && x < g[0]+float64(g.dl()*float64(i)) {
+		if !r.rounding[pos.File] {
+			r.defect(pos, roundedEdge, x)
+		}
+		r.rounding[pos.File] = true
+		return i - 1
 	}
 	return i
 }

@@ -35,8 +35,7 @@ func (l *component) readHarvestRule() {
 	set(b, "step", p.int(s.Key("assessmentstep").IntIn("this step", 1, len(l.Calendar.Months))))
 	set(b, "rate", rate)
 	setUnless(b, "inertia", inertia, 0)
-	set(b, "delays", p.ints(delays))
-	set(b, "delay_shares", p.nums(parts))
+	l.setDelays(b, delays, parts)
 	setUnless(b, "assessment_error", l.variable(s.Key("asserr"), refresh{}), 1)
 	if s.Accept("implerr") {
 		setUnless(b, "implementation_error", l.variable(s, refresh{}), 1)
@@ -80,6 +79,23 @@ func (l *component) readHarvestRate() expr {
 		rate = ramp(t[2], t[3], h[1], h[2], rate)
 	}
 	return rate
+}
+
+// setDelays leaves out the parts of a quota that Gadget overwrites with another, of the same year or the next.
+func (l *component) setDelays(b *syntax.Block, delays []int, parts []float64) {
+	var kept []int
+	var shares []float64
+	for i, delay := range delays {
+		if slices.Contains(delays[i+1:], delay) || slices.ContainsFunc(delays, func(other int) bool {
+			return 0 < other && other < delay && (delay-other)%len(l.Calendar.Months) == 0
+		}) {
+			l.defect(l.c.Pos, overwrittenQuota, delay)
+			continue
+		}
+		kept, shares = append(kept, delay), append(shares, parts[i])
+	}
+	set(b, "delays", l.p.ints(kept))
+	set(b, "delay_shares", l.p.nums(shares))
 }
 
 // setFleets names the fleets that the rule steers: Gadget's reaches only those of total landings.

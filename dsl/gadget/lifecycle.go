@@ -78,7 +78,7 @@ func (f *stockFile) readMaturation(s *scan.Scanner) {
 
 func (f *stockFile) readFixedLengths(s *scan.Scanner, listed []int) expr {
 	p := at(s.Key("maturitylengths").Pos())
-	lengths, steps := f.variables(s, len(listed), refresh{before: f.Stock}), sortedSet(listed)
+	lengths, steps := f.variables(s, len(listed), refresh{}), sortedSet(listed)
 	least := mapped(steps, func(step int) expr { return lengths[slices.Index(listed, step)] })
 	return binary(p.name("length"), ">=", f.along(p, byStep, steps, least, ""))
 }
@@ -86,10 +86,10 @@ func (f *stockFile) readFixedLengths(s *scan.Scanner, listed []int) expr {
 // readOgive reads the coefficients of z = c0 (length − c1) + c2 (age − c3) + c4 (condition − c5).
 func (f *stockFile) readOgive(s *scan.Scanner, function scan.Word, into []*Stock) expr {
 	p := at(s.Pos())
-	c := f.variables(s, 4, refresh{before: f.Stock})
+	c := f.variables(s, 4, refresh{})
 	age, length, ofCondition := p.name("age"), p.name("length"), p.num(0)
 	if function.Is("constantweight", "newconstantweight") {
-		c = append(c, f.variables(s, 2, refresh{before: f.Stock})...)
+		c = append(c, f.variables(s, 2, refresh{})...)
 		ofCondition = times(c[4], minus(binary(p.name("weight"), "/", f.referenceWeight(f.Edges)), c[5]))
 		if f.MinAge > 0 && !is(c[2], 0) {
 			f.defect(function.Pos, maturityAge, f.MinAge)
@@ -110,7 +110,7 @@ func (f *stockFile) readOgive(s *scan.Scanner, function scan.Word, into []*Stock
 		tests = append(tests, binary(p.name("age"), ">=", p.int(youngest)))
 	}
 	own, shortest := grid(f.Edges), slices.Min(mapped(into, func(st *Stock) float64 { return st.Edges[0] }))
-	first := own.group(shortest)
+	first := f.gadgetGroup(function.Pos, own, shortest)
 	if near(shortest, own.max()) {
 		first = own.groups() - 1
 	}

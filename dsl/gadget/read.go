@@ -32,7 +32,8 @@ type reader struct {
 	afterPrey    []func() // work that needs every prey to be known
 	experiments  []string
 	temperatures temperatures
-	weightless   bool // the input can give eaten fish no weight
+	rounding     map[string]bool // the files that have been warned of for rounded_edge
+	weightless   bool            // the input can give eaten fish no weight
 }
 
 // Read translates the model. Its error, if any, is a *diag.List.
@@ -43,6 +44,7 @@ func Read(o Options) (*Project, error) {
 		switches:    newSwitchBoard(o.Switches),
 		random:      rand.New(rand.NewPCG(o.Seed, 1)),
 		tables:      map[string][]*syntax.Table{},
+		rounding:    map[string]bool{},
 		growthFiles: map[growthFile]growthTable{},
 	}
 	r.Try(func() { r.readMain(r.Open(scan.Word{Text: cmp.Or(o.Main, "main")}), o.MaxRatio) })

@@ -206,7 +206,7 @@ func (sh *sheet) shortForm(name string, axes []axis, values []expr) expr {
 	}
 	data := 2*numbers > len(values) && sh.file != ""
 	parts := own.split(outer)
-	if len(axes) == 2 && (len(parts) > mostNested || data && len(values) > longest) {
+	if len(axes) == 2 && (len(parts) > mostNested || data && len(values) > longest/2) {
 		return nil
 	}
 	c := sh.cases(outer, own.places(outer), mapped(parts, func(part *sheet) expr { return part.column(name, 0) }))

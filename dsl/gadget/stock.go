@@ -87,7 +87,7 @@ func (f *stockFile) readMortality(s *scan.Scanner) {
 		return
 	}
 	ages := upTo(f.MinAge, f.MaxAge)
-	setUnless(f.block, "mortality", f.along(p, byAge, ages, f.variables(s, len(ages), refresh{before: f.Stock}), ""), 0)
+	setUnless(f.block, "mortality", f.along(p, byAge, ages, f.variables(s, len(ages), refresh{}), ""), 0)
 }
 
 // selection reads a selection function of length or age.
@@ -116,7 +116,7 @@ func (f *stockFile) readAsPrey(s *scan.Scanner) {
 	}
 	set(f.block, "prey_lengths", f.otherGrid(f.PreyLengths, 0))
 	if s.Accept("energycontent") {
-		setUnless(f.block, "energy", f.variable(s, refresh{before: f.Stock}), 1)
+		setUnless(f.block, "energy", f.variable(s, refresh{}), 1)
 	}
 }
 

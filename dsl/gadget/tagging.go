@@ -49,7 +49,7 @@ func (r *reader) readReleases(s *scan.Scanner, experiment string, st *Stock) (ex
 	t := &syntax.Table{At: p.node(), Name: experiment + "_releases", Columns: []string{"year", "step", "length", "number"}}
 	rows, times := map[key]int{}, map[Time]bool{}
 	eachRow(s, "tagid year step length number", func(pos diag.Pos) {
-		name, when, group, number := s.Word("a tagid"), readTime(s), grid(st.Edges).group(s.Float()), s.Float()
+		name, when, group, number := s.Word("a tagid"), readTime(s), r.gadgetGroup(pos, st.Edges, s.Float()), s.Float()
 		if !r.owns(name, experiment) || !r.inRun(pos, when) || !r.within(pos, group >= 0, outsideLengths) ||
 			!r.within(pos, number >= 0, "the number is below 0") {
 			return
@@ -83,6 +83,9 @@ func (r *reader) warnOfMovingTags(pos diag.Pos, st *Stock, first Time, lastYear 
 	for i, to := range st.receivers {
 		if slices.Contains(st.receivers[:i], to) {
 			r.defect(pos, movingTags, st.Name, "they reach "+to.Name+" in two ways")
+		}
+		if to.receivers != nil {
+			r.defect(pos, movingTags, st.Name, "fish move on from "+to.Name)
 		}
 		if !grid(to.Edges).same(st.Edges) {
 			r.defect(pos, movingTags, st.Name, to.Name+" has other lengths")

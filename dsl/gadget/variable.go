@@ -14,7 +14,6 @@ type refresh struct {
 	only      func(Time) bool // the steps on which it does
 	steps     string          // those steps, in words
 	onReading bool            // it also does while reading, which crashes on a stock's size
-	before    *Stock          // on the first step it does so before this stock has its fish
 }
 
 // inCurve is the refresh of a selection or suitability function.
@@ -141,29 +140,9 @@ func (r *reader) stockSize(s *scan.Scanner, p at, when refresh) expr {
 		function = "stock_number"
 	}
 	stocks := mapped(r.nameList(s, "stock", r.stockNames()), r.stock)
-	size := r.sizeOf(p, function, stocks)
 	if when.onReading {
 		r.defect(diag.Pos(p), stockInCurve)
 	}
-	if when.before == nil {
-		return size
-	}
-	born := slices.DeleteFunc(slices.Clone(stocks), func(st *Stock) bool {
-		unborn := slices.Index(r.Stocks, st) >= slices.Index(r.Stocks, when.before)
-		if unborn {
-			r.defect(diag.Pos(p), unbornStocks, st.Name)
-		}
-		return unborn
-	})
-	if len(born) == len(stocks) {
-		return size
-	}
-	first := r.Calendar.First
-	starting := binary(binary(p.name("year"), "==", p.int(first.Year)), "and", binary(p.name("step"), "==", p.int(first.Step)))
-	return call("if", starting, r.sizeOf(p, function, born), size)
-}
-
-func (r *reader) sizeOf(p at, function string, stocks []*Stock) expr {
 	size := p.num(0)
 	var whole []expr
 	for _, st := range stocks {
