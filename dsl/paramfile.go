@@ -126,10 +126,10 @@ func (b *binder) apply(file *paramFile, pinned map[string]bool) {
 		return // the Gadget reader has told of these
 	}
 	if len(unknown) > 0 {
-		b.Warnf(diag.Pos{File: file.path}, "the model has no parameter %s", someOf(unknown)).Mendf("check the spelling, or remove the rows")
+		b.Warnf(diag.Pos{File: file.path}, "the model has no parameter %s", diag.SomeOf(unknown)).Mendf("check the spelling, or remove the rows")
 	}
 	if len(missing) > 0 {
-		b.Warnf(diag.Pos{File: file.path}, "there is no value for %s", someOf(missing)).Mendf("the model's own are used")
+		b.Warnf(diag.Pos{File: file.path}, "there is no value for %s", diag.SomeOf(missing)).Mendf("the model's own are used")
 	}
 }
 
@@ -138,15 +138,6 @@ func (b *binder) checkAt(p formula.Parameter, pos diag.Pos) {
 	if problem := checkParam(p); problem != nil {
 		b.Add(problem)
 	}
-}
-
-// someOf lists the first few names.
-func someOf(names []string) string {
-	const most = 6
-	if len(names) > most {
-		return strings.Join(names[:most], ", ") + " and " + strconv.Itoa(len(names)-most) + " more"
-	}
-	return strings.Join(names, ", ")
 }
 
 // set applies one `--set name=value`.

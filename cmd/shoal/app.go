@@ -12,6 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"shoal/dsl"
+	"shoal/internal/check"
 	"shoal/internal/diag"
 	"shoal/internal/study"
 )
@@ -70,8 +71,10 @@ func (a *app) load(f *modelFlags) (*dsl.Project, error) {
 	if err != nil {
 		return nil, err
 	}
+	warnings, err := check.Warnings(p)
+	p.Warnings = append(p.Warnings, warnings...)
 	diag.Render(a.stderr, p.Warnings)
-	return p, nil
+	return p, err
 }
 
 func flagError(flag, format string, args ...any) *diag.Problem {

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"shoal/internal/check"
+	"shoal/internal/study"
+)
+
+func init() {
+	register(command{2, writing, "check", "Say what a model is, and what is wrong with it.", func() runner { return &checkCommand{} }})
+}
+
+type checkCommand struct{ modelFlags }
+
+func (*checkCommand) Help() string {
+	return "It writes no file. Every other command gives the same errors and warnings.\n\nExample:\n\n\tshoal check model.shoal"
+}
+
+func (c *checkCommand) Run(a *app) error {
+	p, err := a.load(&c.modelFlags)
+	if err != nil {
+		return err
+	}
+	a.printf("%s\n", check.Describe(p))
+	start, err := study.Simulate(p, false)
+	if err != nil {
+		return err
+	}
+	a.printf("Score at the start: %.10g\nErrors: 0. Warnings: %d.\n", start.Score, len(p.Warnings))
+	return nil
+}

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"shoal/dsl"
+	"shoal/internal/diag"
+)
+
+func init() {
+	register(command{4, writing, "convert", "Write a Gadget 2 model as a model.shoal and CSV files.", func() runner { return &convertCommand{} }})
+}
+
+type convertCommand struct {
+	Model  string `arg:"" help:"A Gadget 2 folder or main file."`
+	Params string `placeholder:"FILE" help:"The parameter file (default: the folder's params.in)."`
+	Out    string `placeholder:"DIR" required:"" help:"The folder to write."`
+}
+
+func (*convertCommand) Help() string {
+	return "The converted model gives the same scores.\n\nExample:\n\n\tshoal convert gadget-cod --out cod"
+}
+
+func (c *convertCommand) Run(a *app) error {
+	converted, err := dsl.Convert(c.Model, c.Params, c.Out)
+	if err != nil {
+		return err
+	}
+	diag.Render(a.stderr, converted.Warnings)
+	a.printf("Wrote %s and %d tables.\n", converted.Model, len(converted.Tables))
+	return nil
+}

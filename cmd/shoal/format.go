@@ -1,0 +1,57 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"strings"
+
+	"shoal/dsl"
+	"shoal/internal/atomicfile"
+	"shoal/internal/diag"
+	"shoal/internal/textfile"
+)
+
+func init() {
+	register(command{3, writing, "fmt", "Tidy model files in place, keeping their comments.", func() runner { return &formatCommand{} }})
+}
+
+type formatCommand struct {
+	Files []string `arg:"" help:"The .shoal files."`
+	Check bool     `help:"Change nothing, and fail if a file is not tidy."`
+}
+
+func (*formatCommand) Help() string { return "Example:\n\n\tshoal fmt model.shoal" }
+
+func (c *formatCommand) Run(*app) error {
+	var problems diag.List
+	var untidy []string
+	for _, path := range c.Files {
+		path = textfile.Find(path)
+		tidy, changed, err := formatted(path)
+		switch problems.Add(err); {
+		case !changed:
+		case c.Check:
+			untidy = append(untidy, path)
+		default:
+			if err := atomicfile.WriteBytes(path, tidy); err != nil {
+				return err
+			}
+		}
+	}
+	if err := problems.Err(); err != nil || len(untidy) == 0 {
+		return err
+	}
+	return errors.New("not tidy: " + strings.Join(untidy, ", "))
+}
+
+func formatted(path string) (tidy []byte, changed bool, err error) {
+	raw, err := textfile.ReadBytes(path)
+	if err != nil {
+		return nil, false, err
+	}
+	text, err := textfile.Decode(path, raw)
+	if err == nil {
+		tidy, err = dsl.Format(path, text)
+	}
+	return tidy, err == nil && !bytes.Equal(tidy, raw), err
+}
