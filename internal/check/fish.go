@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -116,54 +117,75 @@ func (in *inspection) beyondReach(reach map[*stock.Stock]float64) {
 	}
 }
 
-// understocking warns, for each prey and predator, of the years in which there was not enough to take.
+// understocking warns, for each prey and fleet, of the years in which there was not enough to take.
+// The stocks that eat a prey share one warning.
 func understocking(in *inspection) (needs []graph.Value, judge func()) {
-	type shortage struct {
-		prey     *fleet.Prey
-		predator *fleet.Predator
-	}
-	var shortages []shortage
-	missing := map[shortage][]graph.Value{} // by step
-	for _, p := range in.Model.Web.Predators {
-		for _, link := range p.Diet {
-			key := shortage{link.Prey, p}
-			shortages = append(shortages, key)
-			for _, m := range in.Steps {
-				m.Doing("check", p.Name)
-				missing[key] = append(missing[key], denied(m.Graph, m.Feeding, p, link.Prey))
+	var shortages []*shortage
+	for _, prey := range in.Model.Web.Prey {
+		hunted := &shortage{prey: prey}
+		for _, p := range in.Model.Web.Predators {
+			switch {
+			case p.Link(prey) == nil:
+			case p.Stock != nil:
+				hunted.predators = append(hunted.predators, p)
+			case p.Fishes():
+				shortages = append(shortages, &shortage{prey: prey, predators: []*fleet.Predator{p}})
 			}
-			needs = append(needs, missing[key]...)
+		}
+		if hunted.predators != nil {
+			shortages = append(shortages, hunted)
 		}
 	}
+	for _, s := range shortages {
+		s.layOut(in)
+		needs = append(needs, s.missing...)
+	}
 	return needs, func() {
-		for _, key := range shortages {
-			byYear := map[int]float64{}
-			for i, kg := range missing[key] {
-				byYear[in.Steps[i].Step.Year] += in.reading[kg][0]
-			}
-			var years []string
-			for year := in.Model.Calendar.FirstYear; year <= in.Model.Calendar.LastYear; year++ {
-				if byYear[year] > 1e-6 {
-					years = append(years, fmt.Sprintf("%d (%.3g kg)", year, byYear[year]))
-				}
-			}
-			if len(years) > 0 {
-				in.Warnf(key.predator.Pos, "understocking at the start: there is too little %s for %s in %s", key.prey.Name, key.predator.Name, diag.SomeOf(years)).
-					Mendf("start with more fish, or check the units of the catch; a fit first looks for a start with enough")
-			}
+		for _, s := range shortages {
+			s.judge(in)
 		}
 	}
 }
 
-// denied is the biomass of a prey that a predator asked for and did not get.
-func denied(g *graph.Graph, areas []fleet.Feeding, p *fleet.Predator, prey *fleet.Prey) graph.Value {
-	total := g.Scalar(0)
-	for _, feeding := range areas {
-		if p.Stock != nil || p.Fishes() {
-			for _, b := range feeding.Bites(p, prey) {
-				total = total.Add(b.Denied().Sum())
+// shortage is the biomass of a prey that some predators asked for and did not get.
+type shortage struct {
+	prey      *fleet.Prey
+	predators []*fleet.Predator
+	missing   []graph.Value // kg, by step
+}
+
+func (s *shortage) layOut(in *inspection) {
+	for _, m := range in.Steps {
+		m.Doing("check", s.prey.Name)
+		total := m.Graph.Scalar(0)
+		for _, feeding := range m.Feeding {
+			for _, p := range s.predators {
+				for _, b := range feeding.Bites(p, s.prey) {
+					total = total.Add(b.Denied().Sum())
+				}
 			}
 		}
+		s.missing = append(s.missing, total)
 	}
-	return total
+}
+
+func (s *shortage) judge(in *inspection) {
+	const gram = 1e-3
+	byYear := map[int]float64{}
+	for i, kg := range s.missing {
+		byYear[in.Steps[i].Step.Year] += in.reading[kg][0]
+	}
+	var years, names []string
+	for _, year := range slices.Sorted(maps.Keys(byYear)) {
+		if byYear[year] > gram {
+			years = append(years, fmt.Sprintf("%d (%.3g kg)", year, byYear[year]))
+		}
+	}
+	for _, p := range s.predators {
+		names = append(names, p.Name)
+	}
+	if len(years) > 0 {
+		in.Warnf(s.predators[0].Pos, "understocking at the start: there is too little %s for %s in %s", s.prey.Name, diag.SomeOf(names), diag.SomeOf(years)).
+			Mendf("start with more fish, or check the units of the catch; a fit first looks for a start with enough")
+	}
 }
