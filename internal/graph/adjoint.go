@@ -70,7 +70,7 @@ func (t terms) adjoint(op kernel.Op, k int) Value {
 func (t terms) quotient(op kernel.Op, k int) Value {
 	da := t.over(t.b)
 	if op == kernel.Ratio {
-		da = If(t.b, da, t.d.g.Scalar(0))
+		da = apply(kernel.ShrinkRatio, t.d, t.b)
 	}
 	if k == 0 {
 		return da

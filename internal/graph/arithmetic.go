@@ -137,7 +137,7 @@ func simplify(op kernel.Op, a, b, c Value) Value {
 		return simplifySum(op, a, b)
 	case kernel.Mul, kernel.Scale:
 		return simplifyProduct(op, a, b)
-	case kernel.Div, kernel.Ratio, kernel.Shrink:
+	case kernel.Div, kernel.Ratio, kernel.Shrink, kernel.ShrinkRatio:
 		if x, ok := b.uniform(); b.is(1) || a.IsZero() && (!ok || x != 0) {
 			return a
 		}

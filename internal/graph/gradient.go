@@ -142,6 +142,8 @@ func (r *reverser) propagate(i id, n *node, d Value) {
 		}
 	case n.form != kernel.Each:
 		r.add(a, d.stretch(from))
+	case n.op == kernel.Mul && a == b:
+		r.add(a, apply(kernel.Scale, d.Times(2), r.value(a)))
 	default:
 		x := terms{r.value(a), r.value(b), r.value(i), d}
 		for k, arg := range n.args {

@@ -193,7 +193,7 @@ func BenchmarkCellwise(b *testing.B) {
 	formNames := []string{Each: "Each", "Block", "Sum", "RowSums", "ColSums"}
 	opNames := []string{
 		"Copy", "Add", "Sub", "Mul", "Div", "Ratio", "Min", "Max", "Less", "LessEq", "Equal", "Keep",
-		"If", "Scale", "Shrink", "Mask", "MulAdd", "ScaleAdd", "MulSub", "ScaleSub",
+		"If", "Scale", "Shrink", "ShrinkRatio", "Mask", "MulAdd", "ScaleAdd", "MulSub", "ScaleSub",
 		"Neg", "Abs", "Sqrt", "Exp", "Log", "Sigmoid",
 	}
 	cellwiseCalls(func(form Form, op Op, splat uint8) {

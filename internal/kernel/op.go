@@ -21,16 +21,17 @@ const (
 	Max   // a on a tie
 	Less
 	LessEq
-	Equal    // |a − b| < Tiny
-	Keep     // a where |a| ≥ Tiny and b ≥ Tiny, else 0
-	If       // b where |a| ≥ Tiny, else c
-	Scale    // a·b, but 0 where a is 0 whatever b is
-	Shrink   // a/b, but 0 where a is 0 whatever b is
-	Mask     // a where b is not 0, else 0
-	MulAdd   // a·b + c, rounded twice
-	ScaleAdd // Scale(a, b) + c
-	MulSub   // c − a·b, rounded twice
-	ScaleSub // c − Scale(a, b)
+	Equal       // |a − b| < Tiny
+	Keep        // a where |a| ≥ Tiny and b ≥ Tiny, else 0
+	If          // b where |a| ≥ Tiny, else c
+	Scale       // a·b, but 0 where a is 0 whatever b is
+	Shrink      // a/b, but 0 where a is 0 whatever b is
+	ShrinkRatio // Ratio(a, b), but 0 where a is 0 whatever b is
+	Mask        // a where b is not 0, else 0
+	MulAdd      // a·b + c, rounded twice
+	ScaleAdd    // Scale(a, b) + c
+	MulSub      // c − a·b, rounded twice
+	ScaleSub    // c − Scale(a, b)
 	Neg
 	Abs
 	Sqrt
@@ -88,6 +89,8 @@ func (op Op) Apply(a, b, c float64) float64 {
 		return scale(a, b)
 	case Shrink:
 		return pick(a == 0, 0, a/b)
+	case ShrinkRatio:
+		return pick(a == 0, 0, ratio(a, b))
 	case Mask:
 		return mask(a, b)
 	case MulAdd:

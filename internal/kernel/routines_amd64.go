@@ -225,6 +225,15 @@ func avx2EachShrink2(mem *float64, c *Call)
 func avx2EachShrink5(mem *float64, c *Call)
 
 //go:noescape
+func avx2EachShrinkRatio0(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachShrinkRatio2(mem *float64, c *Call)
+
+//go:noescape
+func avx2EachShrinkRatio5(mem *float64, c *Call)
+
+//go:noescape
 func avx2EachMask0(mem *float64, c *Call)
 
 //go:noescape
@@ -558,6 +567,15 @@ func avx512EachShrink2(mem *float64, c *Call)
 func avx512EachShrink5(mem *float64, c *Call)
 
 //go:noescape
+func avx512EachShrinkRatio0(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachShrinkRatio2(mem *float64, c *Call)
+
+//go:noescape
+func avx512EachShrinkRatio5(mem *float64, c *Call)
+
+//go:noescape
 func avx512EachMask0(mem *float64, c *Call)
 
 //go:noescape
@@ -744,6 +762,9 @@ func avx2Set() *set {
 	s.routines[Each][Shrink][0] = avx2EachShrink0
 	s.routines[Each][Shrink][2] = avx2EachShrink2
 	s.routines[Each][Shrink][5] = avx2EachShrink5
+	s.routines[Each][ShrinkRatio][0] = avx2EachShrinkRatio0
+	s.routines[Each][ShrinkRatio][2] = avx2EachShrinkRatio2
+	s.routines[Each][ShrinkRatio][5] = avx2EachShrinkRatio5
 	s.routines[Each][Mask][0] = avx2EachMask0
 	s.routines[Each][Mask][2] = avx2EachMask2
 	s.routines[Each][Mask][5] = avx2EachMask5
@@ -860,6 +881,9 @@ func avx512Set() *set {
 	s.routines[Each][Shrink][0] = avx512EachShrink0
 	s.routines[Each][Shrink][2] = avx512EachShrink2
 	s.routines[Each][Shrink][5] = avx512EachShrink5
+	s.routines[Each][ShrinkRatio][0] = avx512EachShrinkRatio0
+	s.routines[Each][ShrinkRatio][2] = avx512EachShrinkRatio2
+	s.routines[Each][ShrinkRatio][5] = avx512EachShrinkRatio5
 	s.routines[Each][Mask][0] = avx512EachMask0
 	s.routines[Each][Mask][2] = avx512EachMask2
 	s.routines[Each][Mask][5] = avx512EachMask5

@@ -4303,6 +4303,138 @@ vector:
 	VZEROUPPER
 	RET
 
+// func avx2EachShrinkRatio0(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachShrinkRatio0(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Y1
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Y2
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	XORL R10, R10
+
+vector:
+	VMOVUPD (DX)(R10*8), Y3
+	VMOVUPD (SI)(R10*8), Y4
+	VCMPPD  $0x04, Y0, Y3, Y5
+	VANDPD  Y1, Y4, Y6
+	VCMPPD  $0x15, Y2, Y6, Y6
+	VDIVPD  Y4, Y3, Y3
+	VANDPD  Y3, Y6, Y3
+	VANDPD  Y3, Y5, Y3
+	VMOVUPD Y3, (R8)(R10*8)
+	ADDQ    $0x04, R10
+	CMPQ    R10, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachShrinkRatio2(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachShrinkRatio2(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Y1
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Y2
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Y3
+	XORL         R10, R10
+
+vector:
+	VMOVUPD (DX)(R10*8), Y4
+	VCMPPD  $0x04, Y0, Y4, Y5
+	VANDPD  Y1, Y3, Y6
+	VCMPPD  $0x15, Y2, Y6, Y6
+	VDIVPD  Y3, Y4, Y4
+	VANDPD  Y4, Y6, Y4
+	VANDPD  Y4, Y5, Y4
+	VMOVUPD Y4, (R8)(R10*8)
+	ADDQ    $0x04, R10
+	CMPQ    R10, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
+// func avx2EachShrinkRatio5(mem *float64, c *byte)
+// Requires: AVX
+TEXT ·avx2EachShrinkRatio5(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Y1
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Y2
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Y3
+	XORL         R10, R10
+
+vector:
+	VMOVUPD (SI)(R10*8), Y4
+	VCMPPD  $0x04, Y0, Y3, Y5
+	VANDPD  Y1, Y4, Y6
+	VCMPPD  $0x15, Y2, Y6, Y6
+	VDIVPD  Y4, Y3, Y4
+	VANDPD  Y4, Y6, Y4
+	VANDPD  Y4, Y5, Y4
+	VMOVUPD Y4, (R8)(R10*8)
+	ADDQ    $0x04, R10
+	CMPQ    R10, CX
+	JLT     vector
+	LEAQ    (DX)(BX*8), DX
+	LEAQ    (SI)(DI*8), SI
+	LEAQ    (R8)(R9*8), R8
+	DECQ    AX
+	JNZ     row
+	VZEROUPPER
+	RET
+
 // func avx2EachMask0(mem *float64, c *byte)
 // Requires: AVX
 TEXT ·avx2EachMask0(SB), NOSPLIT, $0-16
@@ -11220,6 +11352,138 @@ vector:
 	VDIVPD    Z2, Z1, Z2
 	VMOVAPD.Z Z2, K1, Z2
 	VMOVUPD   Z2, (R8)(R10*8)
+	ADDQ      $0x08, R10
+	CMPQ      R10, CX
+	JLT       vector
+	LEAQ      (DX)(BX*8), DX
+	LEAQ      (SI)(DI*8), SI
+	LEAQ      (R8)(R9*8), R8
+	DECQ      AX
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func avx512EachShrinkRatio0(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachShrinkRatio0(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z1
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Z2
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	XORL R10, R10
+
+vector:
+	VMOVUPD   (DX)(R10*8), Z3
+	VMOVUPD   (SI)(R10*8), Z4
+	VCMPPD    $0x04, Z0, Z3, K1
+	VANDPD    Z1, Z4, Z5
+	VCMPPD    $0x15, Z2, Z5, K2
+	VDIVPD    Z4, Z3, Z3
+	VMOVAPD.Z Z3, K2, Z3
+	VMOVAPD.Z Z3, K1, Z3
+	VMOVUPD   Z3, (R8)(R10*8)
+	ADDQ      $0x08, R10
+	CMPQ      R10, CX
+	JLT       vector
+	LEAQ      (DX)(BX*8), DX
+	LEAQ      (SI)(DI*8), SI
+	LEAQ      (R8)(R9*8), R8
+	DECQ      AX
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func avx512EachShrinkRatio2(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachShrinkRatio2(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z1
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Z2
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	VBROADCASTSD (SI), Z3
+	XORL         R10, R10
+
+vector:
+	VMOVUPD   (DX)(R10*8), Z4
+	VCMPPD    $0x04, Z0, Z4, K1
+	VANDPD    Z1, Z3, Z5
+	VCMPPD    $0x15, Z2, Z5, K2
+	VDIVPD    Z3, Z4, Z4
+	VMOVAPD.Z Z4, K2, Z4
+	VMOVAPD.Z Z4, K1, Z4
+	VMOVUPD   Z4, (R8)(R10*8)
+	ADDQ      $0x08, R10
+	CMPQ      R10, CX
+	JLT       vector
+	LEAQ      (DX)(BX*8), DX
+	LEAQ      (SI)(DI*8), SI
+	LEAQ      (R8)(R9*8), R8
+	DECQ      AX
+	JNZ       row
+	VZEROUPPER
+	RET
+
+// func avx512EachShrinkRatio5(mem *float64, c *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512EachShrinkRatio5(SB), NOSPLIT, $0-16
+	MOVQ         mem+0(FP), AX
+	MOVQ         c+8(FP), CX
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z1
+	VBROADCASTSD c3bc79ca10c924223<>+0(SB), Z2
+	MOVLQSX      20(CX), DX
+	MOVLQSX      24(CX), BX
+	LEAQ         (AX)(DX*8), DX
+	MOVLQSX      28(CX), SI
+	MOVLQSX      32(CX), DI
+	LEAQ         (AX)(SI*8), SI
+	MOVLQSX      12(CX), R8
+	MOVLQSX      16(CX), R9
+	LEAQ         (AX)(R8*8), R8
+	MOVLQSX      4(CX), AX
+	MOVLQSX      8(CX), CX
+
+row:
+	VBROADCASTSD (DX), Z3
+	XORL         R10, R10
+
+vector:
+	VMOVUPD   (SI)(R10*8), Z4
+	VCMPPD    $0x04, Z0, Z3, K1
+	VANDPD    Z1, Z4, Z5
+	VCMPPD    $0x15, Z2, Z5, K2
+	VDIVPD    Z4, Z3, Z4
+	VMOVAPD.Z Z4, K2, Z4
+	VMOVAPD.Z Z4, K1, Z4
+	VMOVUPD   Z4, (R8)(R10*8)
 	ADDQ      $0x08, R10
 	CMPQ      R10, CX
 	JLT       vector

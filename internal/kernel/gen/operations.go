@@ -38,10 +38,7 @@ var operations = []operation{
 	{"Sub", 2, false, instruction(build.VSUBPD)},
 	{"Mul", 2, true, instruction(build.VMULPD)},
 	{"Div", 2, false, instruction(build.VDIVPD)},
-	{"Ratio", 2, false, func(v isa) formula {
-		large := large(v)
-		return func(a, b, _ vector) vector { return v.when(large(b), v.div(a, b)) }
-	}},
+	{"Ratio", 2, false, ratio},
 	{"Min", 2, false, extreme(build.VMINPD)},
 	{"Max", 2, false, extreme(build.VMAXPD)},
 	{"Less", 2, false, comparison(less)},
@@ -58,16 +55,17 @@ var operations = []operation{
 		large := large(v)
 		return func(a, b, c vector) vector { return v.choose(large(a), b, c) }
 	}},
-	{"Scale", 2, true, unlessZero(build.VMULPD)},
-	{"Shrink", 2, false, unlessZero(build.VDIVPD)},
+	{"Scale", 2, true, unlessZero(instruction(build.VMULPD))},
+	{"Shrink", 2, false, unlessZero(instruction(build.VDIVPD))},
+	{"ShrinkRatio", 2, false, unlessZero(ratio)},
 	{"Mask", 2, false, func(v isa) formula {
 		zero := v.zero()
 		return func(a, b, _ vector) vector { return v.when(v.compare(b, notEqual, zero), a) }
 	}},
 	{"MulAdd", 3, false, onto(build.VADDPD, instruction(build.VMULPD))},
-	{"ScaleAdd", 3, false, onto(build.VADDPD, unlessZero(build.VMULPD))},
+	{"ScaleAdd", 3, false, onto(build.VADDPD, unlessZero(instruction(build.VMULPD)))},
 	{"MulSub", 3, false, onto(build.VSUBPD, instruction(build.VMULPD))},
-	{"ScaleSub", 3, false, onto(build.VSUBPD, unlessZero(build.VMULPD))},
+	{"ScaleSub", 3, false, onto(build.VSUBPD, unlessZero(instruction(build.VMULPD)))},
 	{"Neg", 1, false, bitwise(build.VXORPD, 1<<63)},
 	{"Abs", 1, false, bitwise(build.VANDPD, math.MaxInt64)},
 	{"Sqrt", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.one(build.VSQRTPD, a) } }},
@@ -101,10 +99,16 @@ func comparison(how uint8) func(isa) formula {
 	}
 }
 
-func unlessZero(i func(...operand.Op)) func(isa) formula {
+func ratio(v isa) formula {
+	large := large(v)
+	return func(a, b, _ vector) vector { return v.when(large(b), v.div(a, b)) }
+}
+
+// unlessZero makes a formula give 0 where a is 0.
+func unlessZero(prepare func(isa) formula) func(isa) formula {
 	return func(v isa) formula {
-		zero := v.zero()
-		return func(a, b, _ vector) vector { return v.when(v.compare(a, notEqual, zero), v.do(i, a, b)) }
+		zero, f := v.zero(), prepare(v)
+		return func(a, b, _ vector) vector { return v.when(v.compare(a, notEqual, zero), f(a, b, nil)) }
 	}
 }
 
