@@ -20,6 +20,8 @@ type files struct {
 	dataDir string
 	read    []string
 	tables  map[string]*syntax.Table
+	// selections holds what each call of select made: nil while it is under way, or if it failed.
+	selections map[*syntax.Call]*syntax.Table
 }
 
 // beside returns the path of a file that is named in another. Either kind of slash will do.

@@ -32,6 +32,10 @@ func (b *binder) sheet(e syntax.Expr) *sheet {
 		t, err = b.files.table(e)
 		b.Add(err)
 	default:
+		if call, ok := e.(*syntax.Call); ok && call.Name == selectName {
+			t = b.selected(call)
+			break
+		}
 		b.Errorf(e.Position(), "expected the name of a file").Mendf(`put it in quotes: "data.csv"`)
 	}
 	if t == nil {
@@ -67,7 +71,8 @@ func (sh *sheet) need(column string) int {
 	if near, ok := diag.Nearest(column, sh.Columns); ok {
 		sh.fail(sh.Pos, "%s has no column %q", sh.Name, column).Mendf("is %q meant for it?", near)
 	} else {
-		sh.fail(sh.Pos, "%s has no column %q", sh.Name, column).Mendf("add it; the columns are %s", strings.Join(sh.Columns, ", "))
+		sh.fail(sh.Pos, "%s has no column %q", sh.Name, column).Mendf("add it, or name one with select(%q, %s: COLUMN, …); the columns are %s",
+			sh.Name, column, strings.Join(sh.Columns, ", "))
 	}
 	return -1
 }
