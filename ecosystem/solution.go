@@ -1,0 +1,29 @@
+package ecosystem
+
+// Solution is a fit that a Method made by a search of its own.
+type Solution struct {
+	// Model is a clone at the estimates. A search that chooses among models may change what is estimated.
+	Model *Model
+	// Method names the search, and Passes counts its steps.
+	Method string
+	Passes int
+	// Test states the test of convergence, or says why the search ended without it.
+	Converged bool
+	Test      string
+	Notes     []string
+}
+
+// Table is results that only one kind of Method has.
+type Table struct {
+	// Name is a file's name without its extension.
+	Name, Title string
+	// Columns names the labels of a row, then its values.
+	Columns []string
+	Rows    []Row
+}
+
+// Row is a row of a Table. A value that is NaN is missing.
+type Row struct {
+	Labels []string
+	Values []float64
+}

@@ -1,0 +1,86 @@
+package study
+
+import (
+	"context"
+	"runtime"
+
+	"shoal/dsl"
+	"shoal/ecosystem"
+	"shoal/search"
+)
+
+// Solver is an ecosystem.Method with a search of its own, which takes the place of the default search.
+type Solver interface {
+	// Solve fits m, and tells progress its passes and best score. It returns nil if its search does not suit m.
+	// If ctx is cancelled it returns the best point so far.
+	Solve(ctx context.Context, m *ecosystem.Model, threads int, progress func(passes int, score float64)) (*ecosystem.Solution, error)
+}
+
+// Tabulator is an ecosystem.Method with results that are not yearly series.
+type Tabulator interface {
+	// Tables describes m at the values of its parameters.
+	Tables(m *ecosystem.Model) []ecosystem.Table
+}
+
+// solve fits a project by the search of one of its methods. The outcome is nil if there is none to use.
+func solve(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
+	if len(p.Stages) > 0 || p.Scheme != dsl.GivenWeights {
+		return nil, nil
+	}
+	if s.Threads <= 0 {
+		s.Threads = runtime.GOMAXPROCS(0)
+	}
+	for _, method := range p.Model.Methods {
+		solver, ok := method.(Solver)
+		if !ok {
+			continue
+		}
+		solution, err := solver.Solve(ctx, p.Model, s.Threads, func(passes int, score float64) {
+			if s.Progress != nil {
+				s.Progress(search.Progress{Method: "own search", Evaluations: passes, Score: score})
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+		if solution != nil {
+			return solved(p, solution, ctx.Err() != nil)
+		}
+	}
+	return nil, nil
+}
+
+// solved scores a solution on the graph, as any other fit is.
+func solved(p *dsl.Project, solution *ecosystem.Solution, interrupted bool) (*Outcome, error) {
+	c, err := Compile(solution.Model)
+	if err != nil {
+		return nil, err
+	}
+	o, err := outcome(p, c, c.Problem, c.Problem.Start(), true)
+	if err != nil {
+		return nil, err
+	}
+	stage := search.StageResult{Method: solution.Method, Evaluations: solution.Passes, Score: o.Score, Stop: search.Exhausted, Reason: solution.Test}
+	switch {
+	case interrupted:
+		stage.Stop, stage.Reason = search.Interrupted, "the search was interrupted"
+	case solution.Converged:
+		stage.Stop = search.Converged
+	}
+	o.Notes, o.Search = append(o.Notes, solution.Notes...), &search.Result{
+		Point: o.Point, Score: o.Score, Scores: o.Scores, Evaluations: solution.Passes, Stages: []search.StageResult{stage},
+		Converged: stage.Stop == search.Converged, Test: stage.Reason, Interrupted: interrupted,
+	}
+	return o, nil
+}
+
+// Tables returns the results that the model's methods add to the standard ones.
+func (o *Outcome) Tables() []ecosystem.Table {
+	var tables []ecosystem.Table
+	for _, method := range o.Model.Methods {
+		if t, ok := method.(Tabulator); ok {
+			tables = append(tables, t.Tables(o.Model)...)
+		}
+	}
+	return tables
+}
