@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"sync"
-
-	"golang.org/x/sync/errgroup"
 )
 
 // Reweighted is the outcome of [Reweight]. With several rounds it describes the last.
@@ -26,16 +24,46 @@ type Reweighted struct {
 // RunSeed returns the seed of one of many runs, from their common seed and its index.
 func RunSeed(seed uint64, index int) uint64 { return newRand(seed, uint64(index)+1).Uint64() }
 
-// Reweight chooses weights by the scheme w and fits with them. The weighting
-// runs go side by side, run k with the seed RunSeed(s.Seed, k). Progress hears
-// of every run, and Evaluated only of the final fits.
-//
-// Another runner gets the same result from [Weighting.Plan], a [Minimize] for
-// each run, [Plan.Weights] and a Minimize of [Plan.Final].
+// Fit is one search, for a [Runner] to carry out.
+type Fit struct {
+	Name     string // of a weighting run; empty for any other
+	Problem  Problem
+	Settings Settings
+}
+
+// Minimize carries out the fit.
+func (f Fit) Minimize(ctx context.Context) (Result, error) {
+	result, err := Minimize(ctx, f.Problem, f.Settings)
+	if err != nil && f.Name != "" {
+		err = fmt.Errorf("weighting run %q: %w", f.Name, err)
+	}
+	return result, err
+}
+
+// Runner carries out fits that don't depend on each other, wherever and in
+// whatever order it likes, and returns one result for each. Each call names its stage.
+type Runner func(ctx context.Context, stage string, fits []Fit) ([]Result, error)
+
+// Reweight is [Runner.Reweight] with one fit at a time.
 func Reweight(ctx context.Context, p Problem, w Weighting, s Settings) (Reweighted, error) {
+	return Runner(inTurn).Reweight(ctx, p, w, s)
+}
+
+func inTurn(ctx context.Context, _ string, fits []Fit) (results []Result, err error) {
+	results = make([]Result, len(fits))
+	for i := 0; i < len(fits) && err == nil; i++ {
+		results[i], err = fits[i].Minimize(ctx)
+	}
+	return results, err
+}
+
+// Reweight chooses weights by the scheme w and fits with them. Weighting run k
+// has the seed RunSeed(s.Seed, k). Progress hears of every run, and Evaluated
+// only of the final fits.
+func (run Runner) Reweight(ctx context.Context, p Problem, w Weighting, s Settings) (Reweighted, error) {
 	var out Reweighted
 	for {
-		next, err := reweightOnce(ctx, p, w, s)
+		next, err := run.round(ctx, out.Rounds+1, p, w, s)
 		if err != nil {
 			return Reweighted{}, err
 		}
@@ -56,25 +84,17 @@ func Reweight(ctx context.Context, p Problem, w Weighting, s Settings) (Reweight
 	}
 }
 
-func reweightOnce(ctx context.Context, p Problem, w Weighting, s Settings) (out Reweighted, err error) {
+func (run Runner) round(ctx context.Context, round int, p Problem, w Weighting, s Settings) (out Reweighted, err error) {
 	var reporting sync.Mutex
 	if out.Plan, err = w.Plan(ctx, p, s.forRun("start", &reporting)); err != nil {
 		return out, err
 	}
-	out.Runs = make([]Result, len(out.Plan.Runs))
-	var group errgroup.Group
-	group.SetLimit(threads(s.Threads))
-	for k, run := range out.Plan.Runs {
-		group.Go(func() (err error) {
-			own := s.forRun(run.Name, &reporting)
-			own.Seed, own.Threads = RunSeed(s.Seed, k), max(1, threads(s.Threads)/len(out.Runs))
-			if out.Runs[k], err = Minimize(ctx, run.Problem, own); err != nil {
-				return fmt.Errorf("weighting run %q: %w", run.Name, err)
-			}
-			return nil
-		})
+	fits := make([]Fit, len(out.Plan.Runs))
+	for k, r := range out.Plan.Runs {
+		fits[k] = Fit{r.Name, r.Problem, s.forRun(r.Name, &reporting)}
+		fits[k].Settings.Seed = RunSeed(s.Seed, k)
 	}
-	if err := group.Wait(); err != nil {
+	if out.Runs, err = run(ctx, fmt.Sprint("weighting-", round), fits); err != nil {
 		return out, err
 	}
 	if ctx.Err() != nil {
@@ -82,13 +102,17 @@ func reweightOnce(ctx context.Context, p Problem, w Weighting, s Settings) (out 
 	} else if err := out.weigh(); err != nil {
 		return out, err
 	}
-	out.Final, err = Minimize(ctx, out.Problem, s)
+	final, err := run(ctx, fmt.Sprint("fit-", round), []Fit{{Problem: out.Problem, Settings: s}})
+	if err != nil {
+		return out, err
+	}
+	out.Final = final[0]
 	out.Evaluations, out.Gradients = out.Final.Evaluations, out.Final.Gradients
 	for _, r := range out.Runs {
 		out.Evaluations += r.Evaluations
 		out.Gradients += r.Gradients
 	}
-	return out, err
+	return out, nil
 }
 
 // forRun returns settings that report under a run's name, one run at a time.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"shoal/dsl"
+	"shoal/internal/batch"
 	"shoal/internal/study"
 	"shoal/search"
 )
@@ -92,10 +93,12 @@ func (a *app) loadToFit(m *modelFlags, s *searchFlags) (*dsl.Project, error) {
 type fitCommand struct {
 	modelFlags
 	searchFlags
+	batchFlags
 }
 
 func (*fitCommand) Help() string {
-	return "Ctrl-C stops the search and writes the best point so far.\n\nExample:\n\n\tshoal fit model.shoal --reweight --out results"
+	return "Ctrl-C stops the search and writes the best point so far. Weighting runs are saved as they end, " +
+		"so the same command carries on after a stop.\n\nExample:\n\n\tshoal fit model.shoal --reweight --out results"
 }
 
 func (c *fitCommand) Run(a *app) error {
@@ -103,16 +106,41 @@ func (c *fitCommand) Run(a *app) error {
 	if err != nil {
 		return err
 	}
-	bar := a.start("fitting")
-	settings := c.settings()
-	settings.Progress = bar.search
-	o, err := study.Fit(a.ctx, p, settings)
-	if bar.end(); err != nil {
+	if err := a.checkOut(&c.modelFlags, p); err != nil {
+		return err
+	}
+	var o *study.Outcome
+	var saved *batch.Batch
+	fit := func(s study.Settings) (err error) {
+		saved = s.Batch
+		o, err = study.Fit(a.ctx, p, s)
+		return err
+	}
+	if p.Scheme == dsl.IterativeWeights || c.wantsSlurm() {
+		err = a.inBatch("fit", &c.modelFlags, &c.batchFlags, p.Files, fit)
+	} else {
+		err = a.showing("fit", c.settings(), fit)
+	}
+	if err != nil {
 		return err
 	}
 	a.summarise(o)
-	if !o.Converged() {
-		return errNotConverged
+	if err := a.writeOutcome(&c.modelFlags, o); err != nil {
+		return err
 	}
-	return nil
+	// A finished fit can't be extended, so its runs would only stand in the way of the next.
+	if saved != nil && a.ctx.Err() == nil {
+		if err := saved.Discard(); err != nil {
+			return err
+		}
+	}
+	return convergence(o.Converged())
+}
+
+// convergence ends a command that has written its results.
+func convergence(converged bool) error {
+	if converged {
+		return nil
+	}
+	return errNotConverged
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"shoal/internal/batch"
 	"shoal/internal/diag"
 	"shoal/internal/version"
 )
@@ -107,7 +108,7 @@ func newParser(options ...kong.Option) (*kong.Kong, error) {
 // status reports an error and returns the exit status for it.
 func status(err error, stderr io.Writer) int {
 	switch {
-	case err == nil:
+	case err == nil, errors.Is(err, batch.ErrHandedOver):
 		return exitDone
 	case errors.Is(err, errNotConverged):
 		return exitNotConverged

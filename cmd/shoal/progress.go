@@ -7,6 +7,7 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 
+	"shoal/internal/study"
 	"shoal/search"
 )
 
@@ -17,8 +18,10 @@ type progress struct {
 	bar  *progressbar.ProgressBar
 
 	mu     sync.Mutex
-	stage  string
+	method string
 	logged time.Time
+	// counting is set while the bar counts runs, and not evaluations.
+	counting bool
 }
 
 // logEvery spaces the log lines within a stage.
@@ -27,12 +30,29 @@ const logEvery = 5 * time.Second
 // start begins to show progress. Call end before writing anything else.
 func (a *app) start(what string) *progress {
 	p := &progress{app: a, what: what}
-	if a.terminal {
-		p.bar = progressbar.NewOptions(-1, progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetDescription(what),
-			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish(),
-			progressbar.OptionSpinnerType(14), progressbar.OptionSetSpinnerChangeInterval(0))
-	}
+	p.reset(-1)
 	return p
+}
+
+// showing does some work with settings that show its progress.
+func (a *app) showing(what string, s study.Settings, work func(study.Settings) error) error {
+	p := a.start(what)
+	defer p.end()
+	if s.Progress = p.search; s.Batch != nil {
+		s.Batch.Progress = p.stage
+	}
+	return work(s)
+}
+
+// reset starts a bar of some length, or a spinner if that is -1.
+func (p *progress) reset(length int) {
+	if p.counting = length > 0; !p.app.terminal {
+		return
+	}
+	p.end()
+	p.bar = progressbar.NewOptions(length, progressbar.OptionSetWriter(p.app.stderr), progressbar.OptionSetDescription(p.what),
+		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish(),
+		progressbar.OptionSpinnerType(14), progressbar.OptionSetSpinnerChangeInterval(0))
 }
 
 // search shows the state of a search, whose length is not known.
@@ -41,11 +61,13 @@ func (p *progress) search(s search.Progress) {
 	defer p.mu.Unlock()
 	if p.bar != nil {
 		p.bar.Describe(fmt.Sprintf("%s %s %s: score %.8g", p.what, s.Run, s.Method, s.Score))
-		_ = p.bar.Set(s.Evaluations + s.Gradients) // a bar that can't be drawn is no reason to stop
+		if !p.counting {
+			_ = p.bar.Set(s.Evaluations + s.Gradients) // a bar that can't be drawn is no reason to stop
+		}
 		return
 	}
-	if stage := s.Method; s.Run == "" && stage != p.stage || time.Since(p.logged) > logEvery {
-		p.stage, p.logged = stage, time.Now()
+	if s.Run == "" && s.Method != p.method || time.Since(p.logged) > logEvery {
+		p.method, p.logged = s.Method, time.Now()
 		event := p.app.log.Info().Str("method", s.Method).Int("evaluations", s.Evaluations+s.Gradients).Float64("score", s.Score)
 		if s.Run != "" {
 			event.Str("run", s.Run)
@@ -54,19 +76,26 @@ func (p *progress) search(s search.Progress) {
 	}
 }
 
-// count shows how many of a known number of runs are done.
-func (p *progress) count(done, total int) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.bar != nil {
-		p.bar.Describe(p.what)
-		p.bar.ChangeMax(total)
-		_ = p.bar.Set(done)
+// stage shows how many of a stage's runs are done. A single run shows its search instead.
+func (p *progress) stage(name string, done, total int) {
+	if total == 1 {
 		return
 	}
-	if done == total || time.Since(p.logged) > logEvery {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !p.counting {
+		p.reset(total)
+		p.logged = time.Time{}
+	}
+	if p.bar != nil {
+		p.bar.Describe(p.what + " " + name)
+		_ = p.bar.Set(done)
+	} else if done == total || time.Since(p.logged) > logEvery {
 		p.logged = time.Now()
-		p.app.log.Info().Int("done", done).Int("of", total).Msg(p.what)
+		p.app.log.Info().Str("stage", name).Int("done", done).Int("of", total).Msg(p.what)
+	}
+	if done == total {
+		p.reset(-1)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"shoal/dsl"
 	"shoal/ecosystem"
+	"shoal/internal/batch"
 	"shoal/likelihood"
 	"shoal/search"
 )
@@ -17,6 +18,8 @@ type Settings struct {
 	Threads int // 0 for all cores
 	// Progress, if set, hears how each search is going.
 	Progress func(search.Progress)
+	// Batch, if set, saves each run as it ends, and may hand the runs to Slurm.
+	Batch *batch.Batch
 }
 
 // Outcome is a model at one point, run or fitted.
@@ -61,10 +64,10 @@ func Fit(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
 	case err != nil:
 	case p.Scheme == dsl.IterativeWeights:
 		reweighted = new(search.Reweighted)
-		*reweighted, err = search.Reweight(ctx, problem, p.Weighting, settings)
+		*reweighted, err = search.Runner(s.runner).Reweight(ctx, problem, p.Weighting, settings)
 		problem, result, notes = reweighted.Problem, reweighted.Final, reweighted.Plan.Notes
 	default:
-		result, err = search.Minimize(ctx, problem, settings)
+		result, err = s.minimize(ctx, "fit", problem, settings)
 	}
 	if errors.Is(err, search.ErrNotFinite) {
 		x := c.Problem.Start()

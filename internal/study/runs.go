@@ -1,0 +1,50 @@
+package study
+
+import (
+	"context"
+
+	"shoal/internal/batch"
+	"shoal/search"
+)
+
+// Runs carries out one stage of a study through its batch; see [batch.Run].
+// Each run has settings of its own: a seed made from the study's and its index, its share of the threads, and no batch.
+func Runs[T any](ctx context.Context, s Settings, stage string, n int, do func(ctx context.Context, index int, s Settings) (T, error)) ([]batch.Result[T], error) {
+	return batch.Run(ctx, s.Batch, batch.Stage{Name: stage, Runs: n, Threads: s.Threads}, func(ctx context.Context, index, threads int) (T, error) {
+		return do(ctx, index, Settings{Seed: search.RunSeed(s.Seed, index), Threads: threads})
+	})
+}
+
+// runner carries out the fits of a search as stages of the batch.
+// When interrupted it gives each fit's best point so far, as [search.Minimize] does.
+func (s Settings) runner(ctx context.Context, stage string, fits []search.Fit) ([]search.Result, error) {
+	results, err := Runs(ctx, s, stage, len(fits), func(ctx context.Context, i int, own Settings) (search.Result, error) {
+		fit := fits[i]
+		fit.Settings.Threads = own.Threads
+		return fit.Minimize(ctx)
+	})
+	if err != nil && (ctx.Err() == nil || results == nil) {
+		return nil, err
+	}
+	values := make([]search.Result, len(fits))
+	for i, r := range results {
+		if values[i], err = r.Value, r.Err; ctx.Err() != nil {
+			if err = nil; r.Value.Point == nil {
+				values[i], err = fits[i].Minimize(ctx)
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+// minimize carries out one search as a stage of the batch.
+func (s Settings) minimize(ctx context.Context, stage string, p search.Problem, settings search.Settings) (search.Result, error) {
+	results, err := s.runner(ctx, stage, []search.Fit{{Problem: p, Settings: settings}})
+	if err != nil {
+		return search.Result{}, err
+	}
+	return results[0], nil
+}
