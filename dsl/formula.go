@@ -102,8 +102,10 @@ func (s *scope) fail(pos diag.Pos, format string, args ...any) *diag.Problem {
 }
 
 func (s *scope) bind(e syntax.Expr) formula.Expr {
-	if s.terms++; s.terms > maxFormulaSize {
-		s.fail(s.pos, "this formula has over %d terms once its definitions are written out", maxFormulaSize).Mendf("simplify it")
+	if s.terms++; s.terms >= maxFormulaSize {
+		if s.terms == maxFormulaSize {
+			s.fail(s.pos, "this formula has over %d terms once its definitions are written out", maxFormulaSize).Mendf("simplify it")
+		}
 		return formula.Const(0)
 	}
 	switch e := e.(type) {
@@ -147,6 +149,7 @@ func (s *scope) name(e *syntax.Name) formula.Expr {
 		if p.index != nil {
 			s.fail(e.Pos, "%s is a vector", e.Name).Mendf("pick an element, as in %s[year]", e.Name)
 		}
+		p.used = true
 		return s.param(p.first, e.Pos)
 	}
 	if let := s.lets[e.Name]; let != nil && !s.inLibrary {
@@ -234,10 +237,7 @@ func (s *scope) call(e *syntax.Call) formula.Expr {
 func (s *scope) expand(let *syntax.Let, call *syntax.Call, inLibrary bool) formula.Expr {
 	if s.depth >= maxDepth {
 		s.fail(let.Pos, "%s is defined in terms of itself", let.Name).Mendf("break the circle")
-		s.terms = maxFormulaSize
-	}
-	if s.terms >= maxFormulaSize {
-		s.failed = true
+		s.terms = maxFormulaSize // which ends the whole formula
 		return formula.Const(0)
 	}
 	inner := &scope{writing: s.writing, args: map[string]argument{}, depth: s.depth + 1, inLibrary: inLibrary}
@@ -318,10 +318,15 @@ func (s *scope) size(e *syntax.Call) formula.Expr {
 	return size
 }
 
+// declareLets notes the definitions. It claims the names of definitions and parameters, in the order written.
 func (b *binder) declareLets(body []syntax.Stmt) {
 	for _, stmt := range body {
-		if let, ok := stmt.(*syntax.Let); ok && b.claimValue(let.Name, let.Pos) {
-			b.lets[let.Name] = let
+		name := valueName(stmt)
+		if name == "" || !b.claimValue(name, stmt.Position()) {
+			continue
+		}
+		if let, ok := stmt.(*syntax.Let); ok {
+			b.lets[name] = let
 		}
 	}
 }

@@ -71,6 +71,7 @@ func Load(path string, options Options) (*Project, error) {
 		}
 	}
 	b.bind(path, body)
+	b.warnUnused(body)
 	b.nameSwitches()
 	if given != nil {
 		b.apply(given, pinned)

@@ -80,6 +80,7 @@ func (s *scope) element(e *syntax.Index) formula.Expr {
 		s.fail(e.Pos, "%q is not a parameter vector", name).Suggest(name, s.vectorNames())
 		return formula.Const(0)
 	}
+	p.used = true
 	key := s.bind(e.Index)
 	if key.Uses()&^known != 0 {
 		s.fail(e.Index.Position(), "an index can't depend on parameters or on the state of a stock").Mendf("use year, step, area, age or cohort")

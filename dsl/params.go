@@ -13,11 +13,12 @@ import (
 type paramVector struct {
 	first int
 	index []int // nil for a single parameter
+	used  bool  // some formula names it
 }
 
 func (b *binder) declareParams(body []syntax.Stmt) {
 	for _, stmt := range body {
-		if p, ok := stmt.(*syntax.Param); ok && b.claimValue(p.Name, p.Pos) {
+		if p, ok := stmt.(*syntax.Param); ok && b.params[p.Name] == nil {
 			b.declareParam(p)
 		}
 	}
@@ -114,4 +115,15 @@ func (n *node) paramsNamed(attr string) []int {
 		found = append(found, indices...)
 	}
 	return found
+}
+
+// warnUnused tells of fixed parameters that no formula names. Package check finds the estimated ones that have no effect.
+func (b *binder) warnUnused(body []syntax.Stmt) {
+	for _, stmt := range body {
+		if p, ok := stmt.(*syntax.Param); ok && b.Err() == nil && b.project.Gadget == nil {
+			if v := b.params[p.Name]; !v.used && !b.model.Parameters[v.first].Estimated {
+				b.Warnf(p.Pos, "%s is not used in any formula", p.Name).Mendf("use it, or remove it")
+			}
+		}
+	}
 }
