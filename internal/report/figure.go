@@ -3,7 +3,7 @@ package report
 // Figure is one or more panels with a title and a legend in common.
 type Figure struct {
 	Title, Caption string
-	// CSV names the file that holds the figure's numbers.
+	// CSV names the file that holds the figure's numbers, or several with ", " between them.
 	CSV  string
 	Size Size
 	// SameAxes gives all panels the same ranges, and bubbles the same scale.
@@ -45,7 +45,9 @@ var Year = Axis{Label: "Year", Whole: true}
 // Mark is something drawn in a panel. A value that is NaN is left out, and breaks a line.
 //
 // Marks with the same Name share a colour and an entry in the legend; one without a Name has no entry.
-type Mark interface{ isMark() }
+type Mark interface {
+	shape(p *Panel, piles piles) shape
+}
 
 // Colour is one of a palette that the colour-blind can tell apart (Okabe and Ito).
 type Colour int
@@ -104,8 +106,11 @@ type Histogram struct {
 	Colour Colour
 }
 
-// Bubbles have areas in proportion to their sizes: blue above 0, and orange and hollow below.
-type Bubbles struct{ X, Y, Size []float64 }
+// Bubbles have areas in proportion to their sizes: dark blue above 0, and orange below.
+type Bubbles struct {
+	X, Y, Size   []float64
+	Above, Below string // what the colours mean, for the legend
+}
 
 // Heat is a matrix of shaded cells, Values[y][x], on axes with Categories.
 type Heat struct {
@@ -114,6 +119,8 @@ type Heat struct {
 	Labels [][]string
 	// Diverging shades values below 0 orange and those above blue. Otherwise higher is darker.
 	Diverging bool
+	// Log shades by the logarithm of the values.
+	Log bool
 }
 
 // Rule is a reference line across the panel, at Y = At or, if Vertical, at X = At.
@@ -130,16 +137,6 @@ type Region struct {
 	X0, X1, Y0, Y1 float64
 	Colour         Colour
 }
-
-func (Line) isMark()      {}
-func (Points) isMark()    {}
-func (Band) isMark()      {}
-func (Bars) isMark()      {}
-func (Histogram) isMark() {}
-func (Bubbles) isMark()   {}
-func (Heat) isMark()      {}
-func (Rule) isMark()      {}
-func (Region) isMark()    {}
 
 // Floats converts years or counts for a mark.
 func Floats(whole []int) []float64 {

@@ -22,7 +22,9 @@ package report
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
 
 	"shoal/dsl"
 	"shoal/internal/study"
@@ -49,6 +51,7 @@ type Results struct {
 	sections []Section
 	// standard makes the sections of an outcome. That waits until the numbers are on disk.
 	standard []func() Section
+	failed   error // why some standard results are missing
 }
 
 // Start returns results without tables or sections, for a command that has no one outcome to show.
@@ -57,12 +60,46 @@ func Start(p *dsl.Project) *Results {
 }
 
 // New returns the standard results of a run or a fit. It lays out more on the outcome's graph,
-// so nothing else may do that at the same time.
+// so nothing else may do that at the same time. A table that can't be worked out must not cost
+// the estimates, so Write, not New, reports that, after it has saved the rest.
 func New(o *study.Outcome) (*Results, error) {
+	if o == nil || o.Compiled == nil {
+		return nil, errors.New("there is no outcome to report")
+	}
 	r := Start(o.Project)
 	r.outcome = o
-	r.Series = ReadSeries(o)
-	return r, o.Env.Problems.Err()
+	for _, warning := range o.Warnings {
+		r.Find(Caution, "%s", warning)
+	}
+	for _, note := range o.Notes {
+		r.Find(Note, "%s", note)
+	}
+	rd := &reader{Outcome: o}
+	var finishes []func(*Results)
+	for _, part := range standardParts {
+		r.fail(attempt("a table", func() { finishes = append(finishes, part(rd)) }))
+	}
+	r.fail(o.Env.Problems.Err())
+	r.fail(attempt("the tables", rd.read))
+	for _, finish := range finishes {
+		r.fail(attempt("a table", func() { finish(r) }))
+	}
+	return r, nil
+}
+
+func (r *Results) fail(err error) {
+	if err != nil {
+		r.failed = errors.Join(r.failed, err)
+		r.Find(Caution, "Some results are missing or wrong: %v", err)
+	}
+}
+
+// show adds a standard section.
+func (r *Results) show(section func() Section) { r.standard = append(r.standard, section) }
+
+// stream adds a CSV file whose rows are made as they are written, since there may be millions.
+func (r *Results) stream(name string, columns []string, rows func(add func(...Cell))) {
+	r.files = append(r.files, file{name, func(w io.Writer) error { return writeRows(w, columns, rows) }})
 }
 
 // Level says how a finding is to be taken.

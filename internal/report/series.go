@@ -1,6 +1,7 @@
 package report
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -18,6 +19,8 @@ type Series struct {
 	Values      []float64
 	// These may be nil. Otherwise they have a value for each year.
 	StdErrors, Lower, Upper []float64
+
+	partial []int // the indices of totals over less than a whole year
 }
 
 // ReadSeries works out an outcome's yearly quantities.
@@ -40,12 +43,56 @@ func seriesAt(o *study.Outcome, laid []ecosystem.Series, points ...[]float64) []
 		flat := slices.Clone(evaluator.Eval(x))
 		for _, s := range laid {
 			n := len(s.Values)
-			all[i] = append(all[i], Series{Quantity: s.Quantity, Stock: s.Stock, Area: s.Area, Whole: s.Whole, Years: s.Years, Values: flat[:n:n]})
+			all[i] = append(all[i], (&reader{Outcome: o}).seriesOf(s, flat[:n:n]))
 			flat = flat[n:]
 		}
 	}
 	return all
 }
+
+// series takes some series from what has been read.
+func (rd *reader) series(laid []ecosystem.Series) []Series {
+	all := make([]Series, len(laid))
+	for i, s := range laid {
+		values := make([]float64, len(s.Values))
+		for k, v := range s.Values {
+			values[k] = rd.cell(v, 0)
+		}
+		all[i] = rd.seriesOf(s, values)
+	}
+	return all
+}
+
+func (rd *reader) seriesOf(laid ecosystem.Series, values []float64) Series {
+	s := Series{Quantity: laid.Quantity, Stock: laid.Stock, Area: laid.Area, Whole: laid.Whole, Years: laid.Years, Values: values}
+	for i, year := range s.Years {
+		total := s.Quantity == ecosystem.Catch || s.Quantity == ecosystem.FishingMortality || s.Quantity == ecosystem.Recruitment && values[i] == 0
+		if total && rd.partial(year) {
+			s.partial = append(s.partial, i)
+		}
+	}
+	return s
+}
+
+// partial reports whether a run of several years covers only some steps of this one.
+func (rd *reader) partial(year int) bool {
+	c := rd.Model.Calendar
+	first, end := c.Year(year)
+	return end > first && end-first < len(c.Months) && c.Len() >= 2*len(c.Months)
+}
+
+// comparable blanks the totals over part of a year, which in a figure would look like a collapse.
+func (s Series) comparable(values []float64) []float64 {
+	values = slices.Clone(values)
+	for _, i := range s.partial {
+		if i < len(values) {
+			values[i] = math.NaN()
+		}
+	}
+	return values
+}
+
+func (s Series) axis() Axis { return AxisOf(s.Quantity) }
 
 var units = map[ecosystem.Quantity]string{
 	ecosystem.Biomass: "kg", ecosystem.SpawningBiomass: "kg", ecosystem.Catch: "kg",
@@ -125,7 +172,7 @@ func Trajectories(title, csv string, runs []Run, quantities ...ecosystem.Quantit
 				i, places[key{s.Stock, s.Quantity}] = len(f.Panels), len(f.Panels)
 				f.Panels = append(f.Panels, Panel{Title: y.Label + ": " + s.Stock, X: Year, Y: y})
 			}
-			f.Panels[i].Marks = append(f.Panels[i].Marks, Line{Name: run.Name, X: Floats(s.Years), Y: s.Values, Colour: run.Colour})
+			f.Panels[i].Marks = append(f.Panels[i].Marks, Line{Name: run.Name, X: Floats(s.Years), Y: s.comparable(s.Values), Colour: run.Colour})
 		}
 	}
 	return f

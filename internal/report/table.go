@@ -57,6 +57,9 @@ func Bool(b bool) Cell { return Cell{kind: truthCell, text: strconv.FormatBool(b
 // Text is text that no spreadsheet or browser will run.
 func Text(s string) Cell { return Cell{kind: textCell, text: s} }
 
+// written is a number that many rows repeat, turned into digits once.
+func written(x float64) Cell { return Cell{kind: wholeCell, text: exact(x)} }
+
 // finite is Number, with infinities missing too.
 func finite(x float64) Cell {
 	if math.IsInf(x, 0) {
@@ -115,17 +118,25 @@ func (t *Table) writeCSV(w io.Writer) error {
 	if err := t.check(); err != nil {
 		return err
 	}
-	out, record := csv.NewWriter(w), make([]string, len(t.Columns))
-	for i, column := range t.Columns {
+	return writeRows(w, t.Columns, func(add func(...Cell)) {
+		for _, row := range t.Rows {
+			add(row...)
+		}
+	})
+}
+
+func writeRows(w io.Writer, columns []string, rows func(add func(...Cell))) error {
+	out, record := csv.NewWriter(w), make([]string, len(columns))
+	for i, column := range columns {
 		record[i] = csvtext.Guard(column)
 	}
 	_ = out.Write(record) // the writer keeps its first error
-	for _, row := range t.Rows {
-		for i, cell := range row {
+	rows(func(cells ...Cell) {
+		for i, cell := range cells {
 			record[i] = cell.csv()
 		}
 		_ = out.Write(record)
-	}
+	})
 	out.Flush()
 	return out.Error()
 }

@@ -27,7 +27,8 @@ const (
 	seriesFile     = "series.csv"
 	populationFile = "population.csv"
 	catchesFile    = "catches.csv"
-	biologyFile    = "at_length.csv"
+	lengthsFile    = "population_lengths.csv"
+	mortalityFile  = "mortality.csv"
 	selectionFile  = "selection.csv"
 	dietFile       = "diet.csv"
 	feedingFile    = "feeding.csv"
@@ -43,7 +44,7 @@ const (
 )
 
 var standardFiles = []string{
-	summaryFile, pageFile, paramsFile, gadgetFile, seriesFile, populationFile, catchesFile, biologyFile, selectionFile,
+	summaryFile, pageFile, paramsFile, gadgetFile, seriesFile, populationFile, catchesFile, lengthsFile, mortalityFile, selectionFile,
 	dietFile, feedingFile, scoresFile, linesFile, courseFile, weightsFile, matrixFile, runsFile,
 }
 
@@ -143,7 +144,9 @@ func (f folder) put(file file) error {
 	if err := os.MkdirAll(filepath.Dir(f.path(file.name)), 0o777); err != nil {
 		return err
 	}
-	return atomicfile.Write(f.path(file.name), file.write)
+	var err error
+	failed := attempt(file.name, func() { err = atomicfile.Write(f.path(file.name), file.write) })
+	return errors.Join(failed, err)
 }
 
 // Check makes dir, and returns an error if it can't be written or if a result would overwrite an input.
@@ -240,5 +243,9 @@ func (r *Results) Write(dir string) error {
 		}
 	}
 	errs = append(errs, f.put(r.summary(append(slices.Clip(written), pageFile))))
-	return errors.Join(errs...)
+	content, err := r.render(append([]string{summaryFile}, written...))
+	if content != nil {
+		errs = append(errs, f.put(bytesFile(pageFile, content)))
+	}
+	return errors.Join(append(errs, err, r.failed)...)
 }

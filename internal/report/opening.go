@@ -1,0 +1,144 @@
+package report
+
+import (
+	"fmt"
+	"html/template"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+
+	"shoal/dsl"
+	"shoal/ecosystem"
+)
+
+// opening answers what a reviewer asks first: did it converge, what is the state of the stock, what looks wrong.
+type opening struct {
+	Verdict, Mood string
+	Details       []string
+	States        []stockState
+	Cautions      []string
+	Findings      []finding
+	Inputs        [][2]string // warnings about the model's files: where and what
+}
+
+type stockState struct {
+	Name  string
+	Tiles []tile
+}
+
+// tile is the latest value of a series.
+type tile struct {
+	Label, Value, Unit, Context string
+	Spark                       template.HTML
+}
+
+func (r *Results) opening() opening {
+	var o opening
+	if r.outcome != nil {
+		o = r.verdict()
+	}
+	for _, f := range r.findings {
+		if f.Text = sentence(f.Text); f.Level == Caution {
+			o.Cautions = append(o.Cautions, f.Text)
+		} else {
+			o.Findings = append(o.Findings, f)
+		}
+	}
+	const mostInputs = 8
+	for i, w := range r.project.Warnings {
+		if i == mostInputs {
+			o.Inputs = append(o.Inputs, [2]string{"shoal check lists them all", fmt.Sprintf("There are %d more warnings about the model's files.", len(r.project.Warnings)-i)})
+			break
+		}
+		o.Inputs = append(o.Inputs, [2]string{strings.TrimLeft(strings.TrimPrefix(w.Pos.String(), r.project.Path+"/"), "/"), sentence(w.Cause)})
+	}
+	for _, family := range families(r.Series) {
+		state := stockState{Name: family.name}
+		for _, s := range family.whole {
+			if t, ok := r.tileOf(s); ok && (s.Quantity != ecosystem.Abundance || len(family.whole) < 6) {
+				state.Tiles = append(state.Tiles, t)
+			}
+		}
+		if state.Tiles != nil {
+			o.States = append(o.States, state)
+		}
+	}
+	return o
+}
+
+func (r *Results) verdict() opening {
+	o := r.outcome
+	score := fmt.Sprintf("The score is %s, with %s", rounded(o.Score, 8), counted(len(o.Point), "parameter"))
+	if o.Search == nil {
+		return opening{Verdict: "One run, not a fit", Details: []string{score + " to estimate, at the values given."}}
+	}
+	evaluations, _ := r.effort()
+	weights := map[dsl.Scheme]string{
+		dsl.GivenWeights: "the weights given", dsl.InverseWeights: "inverse weights",
+		dsl.IterativeWeights: "iterative reweighting", dsl.ProfiledWeights: "variances profiled out",
+	}[r.project.Scheme]
+	v := opening{Verdict: "The fit converged", Mood: "good", Details: []string{
+		fmt.Sprintf("%s estimated and %s, after %s.", score, weights, counted(evaluations, "evaluation")), sentence(o.Search.Test) + ".",
+	}}
+	switch {
+	case o.Search.Interrupted:
+		v.Verdict, v.Mood = "The fit was interrupted: this is the best point so far", "bad"
+	case !o.Search.Converged:
+		v.Verdict, v.Mood = "The fit did not converge: this is the best point found", "bad"
+	}
+	return v
+}
+
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// firstOf lists the first few names.
+func firstOf(names []string) string {
+	const most = 12
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}
+
+func (r *Results) tileOf(s Series) (tile, bool) {
+	values := s.comparable(s.Values)
+	last := len(values) - 1
+	for last >= 0 && math.IsNaN(values[last]) {
+		last--
+	}
+	if last < 0 || s.empty() {
+		return tile{}, false
+	}
+	axis := s.axis()
+	unit, factor := handyUnit(axis.Unit, values[last])
+	t := tile{Label: fmt.Sprintf("%s, %d", axis.Label, s.Years[last]), Value: rounded(values[last]/factor, 3), Unit: unit}
+	known := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+	if mean := stat.Mean(known, nil); len(known) > 1 && mean > 0 && slices.Min(known) >= 0 {
+		t.Context = fmt.Sprintf("%.0f%% of the mean since %d", 100*values[last]/mean, s.Years[slices.IndexFunc(values, func(x float64) bool { return !math.IsNaN(x) })])
+	}
+	if s.Lower != nil && !math.IsNaN(s.Lower[last]) {
+		t.Context = strings.TrimSuffix(fmt.Sprintf("%s %s to %s; %s", r.Interval, rounded(s.Lower[last]/factor, 3), rounded(s.Upper[last]/factor, 3), t.Context), "; ")
+	}
+	t.Spark = sparkline(Floats(s.Years), values, last)
+	return t, true
+}
+
+func sparkline(years, values []float64, last int) template.HTML {
+	p := Panel{X: Year, Y: Axis{Zero: true}, Marks: []Mark{
+		Band{X: years, Low: make([]float64, len(years)), High: values}, Line{X: years, Y: values},
+		Points{X: years[last : last+1], Y: values[last : last+1]},
+	}}
+	s := sketchOf(&p)
+	c := &canvas{x: newScale(p.X, s.x, 2, 1), y: newScale(p.Y, s.y, 2, 1)}
+	for _, shape := range s.shapes {
+		shape.draw(c, shape.style+" c1")
+	}
+	return template.HTML(fmt.Sprintf(`<svg aria-hidden="true" viewBox="0 0 %d %[1]d" preserveAspectRatio="none">%s</svg>`, resolution, &c.marks)) //nolint:gosec // only numbers
+}

@@ -1,0 +1,111 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"shoal/ecosystem"
+	"shoal/search"
+)
+
+// finalRun names the fit with the final weights among the weighting runs.
+const finalRun = "final"
+
+// addWeighting adds the weights, the matrix of scores by run, and the stock in each run.
+func (r *Results) addWeighting() {
+	o := r.outcome
+	w := o.Reweighted
+	weights := &Table{File: weightsFile, Columns: []string{"component", "df", "minimum_score", "weight", "final_score", "group", "floored"}}
+	for i, weight := range w.Weights {
+		df, minimum := Int(weight.DF), Number(weight.Minimum)
+		if weight.Group == "" {
+			df, minimum = Cell{}, Cell{}
+		}
+		weights.Add(Text(weight.Component), df, minimum, Number(weight.Weight), Number(o.Scores[i]), optional(weight.Group), Bool(weight.Floored))
+	}
+	r.tables = append(r.tables, weights)
+
+	var names []string
+	var results []search.Result
+	for i, run := range w.Runs {
+		if len(run.Scores) == len(o.Scores) && len(run.Point) == len(o.Point) { // an interrupted one may not have begun
+			names, results = append(names, w.Plan.Runs[i].Name), append(results, run)
+		}
+	}
+	final := finalRun
+	for slices.Contains(names, final) {
+		final += " fit"
+	}
+	names, results = append(names, final), append(results, search.Result{Point: o.Point, Scores: o.Scores, Converged: o.Converged()})
+	matrix := r.AddTable(matrixFile, "run", "component", "score", "converged")
+	for i, run := range results {
+		for k, c := range o.Model.Components {
+			matrix.Add(Text(names[i]), Text(c.Name), Number(run.Scores[k]), Bool(run.Converged))
+		}
+	}
+	runs := r.addRunSeries(names, results)
+	r.show(func() Section {
+		return Section{
+			Title: "Reweighting",
+			Text: []string{"Each weighting run fits one group of components almost to the exclusion of the others. " +
+				"A component's weight is its degrees of freedom (df) over the score that it reached in its own run."},
+			Tables: []*Table{weights},
+			Figures: []Figure{
+				r.matrixFigure(names, results),
+				Trajectories("The stock in each weighting run", runsFile, runs, ecosystem.Biomass, ecosystem.SpawningBiomass, ecosystem.Recruitment),
+			},
+		}
+	})
+}
+
+func (r *Results) addRunSeries(names []string, results []search.Result) []Run {
+	laid := slices.DeleteFunc(r.outcome.Series(), func(s ecosystem.Series) bool { return !s.Whole })
+	points := make([][]float64, len(results))
+	for i, run := range results {
+		points[i] = run.Point
+	}
+	table := r.AddTable(runsFile, "run", "quantity", "stock", "year", "value")
+	runs := make([]Run, len(results))
+	for i, series := range seriesAt(r.outcome, laid, points...) {
+		runs[i] = Run{Name: names[i], Series: series}
+		for _, s := range series {
+			for k, year := range s.Years {
+				table.Add(Text(names[i]), Text(string(s.Quantity)), Text(s.Stock), Int(year), Number(s.Values[k]))
+			}
+		}
+	}
+	runs[len(runs)-1].Colour = Black
+	return runs
+}
+
+func (r *Results) matrixFigure(names []string, results []search.Result) Figure {
+	const darkest = 100
+	p, heat := Panel{X: Axis{Label: "Run", Categories: names}}, Heat{Log: true}
+	for k, c := range r.outcome.Problem.Components {
+		least := math.Inf(1)
+		for _, run := range results {
+			least = min(least, run.Scores[k])
+		}
+		if c.Kind != search.Sample && c.Kind != search.Index || !(least > 0) {
+			continue
+		}
+		var ratios []float64
+		var labels []string
+		for _, run := range results {
+			ratio := run.Scores[k] / least
+			ratios, labels = append(ratios, min(ratio, darkest)), append(labels, rounded(ratio, 3))
+			if ratio >= 1e4 {
+				labels[len(labels)-1] = tickText(math.Pow(10, math.Round(math.Log10(ratio))), 1e9, false)
+			}
+		}
+		p.Y.Categories, heat.Values, heat.Labels = append(p.Y.Categories, c.Name), append(heat.Values, ratios), append(heat.Labels, labels)
+	}
+	f := Figure{
+		Title: "Scores by run", CSV: matrixFile, Size: Large,
+		Caption: "Each component's score over its least in any run. A dark cell is a conflict: fitting that run's data spoils the fit of this component.",
+	}
+	if p.Marks = []Mark{heat}; heat.Values != nil {
+		f.Panels = []Panel{p}
+	}
+	return f
+}

@@ -1,0 +1,120 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"shoal/ecosystem"
+)
+
+func stockPart(rd *reader) func(*Results) {
+	laid := rd.Series()
+	for _, s := range laid {
+		rd.wanted = append(rd.wanted, s.Values...)
+	}
+	return func(r *Results) {
+		r.Series = rd.series(laid)
+		r.show(r.stockSection)
+	}
+}
+
+// family is the series of a species as a whole, and those of its stocks and areas.
+type family struct {
+	name         string
+	whole, parts []Series
+}
+
+// families relies on the order of Simulation.Series, in which parts follow their whole.
+func families(series []Series) []family {
+	var all []family
+	for _, s := range series {
+		if len(all) == 0 || s.Whole && s.Stock != all[len(all)-1].name {
+			all = append(all, family{name: s.Stock})
+		}
+		if f := &all[len(all)-1]; s.Whole {
+			f.whole = append(f.whole, s)
+		} else {
+			f.parts = append(f.parts, s)
+		}
+	}
+	return all
+}
+
+func (r *Results) stockSection() Section {
+	section := Section{Title: "The stock"}
+	all := families(r.Series)
+	if len(all) == 0 {
+		return section
+	}
+	if len(all) > 1 {
+		section.Title = "The stocks"
+	}
+	if len(r.outcome.Model.Stocks) > 0 {
+		section.Text = []string{"Biomass and abundance are those at the start of each year. Recruitment, catch and fishing mortality are over the year" +
+			when(slices.ContainsFunc(r.Series, func(s Series) bool { return s.partial != nil }), "and are not drawn for a year that the run only partly covers") + "."}
+	}
+	for _, f := range all {
+		whole := Figure{Title: f.name, Caption: r.mortalityCaption(f.name), CSV: seriesFile}
+		for _, s := range f.whole {
+			if !s.empty() {
+				whole.Panels = append(whole.Panels, r.seriesPanel(s))
+			}
+		}
+		everywhere := func(s Series) bool { return s.Area == ecosystem.Everywhere || s.Area == "" }
+		section.Figures = append(section.Figures, whole,
+			f.partsFigure(" by stock", func(s Series) (string, bool) { return s.Stock, everywhere(s) }),
+			f.partsFigure(" by area", func(s Series) (string, bool) { return "area " + s.Area, !everywhere(s) && s.Stock == f.name }))
+	}
+	return section
+}
+
+// mortalityCaption says which ages a species' fishing mortality is of.
+func (r *Results) mortalityCaption(name string) string {
+	for _, species := range r.outcome.Model.Species() {
+		if species.Name != name {
+			continue
+		}
+		for _, st := range species.Stocks {
+			if ages := st.ReferenceAges; len(ages) > 0 {
+				return fmt.Sprintf("Fishing mortality is the mean over ages %d to %d.", slices.Min(ages), slices.Max(ages))
+			}
+		}
+		return "Fishing mortality is the highest at any age."
+	}
+	return ""
+}
+
+func (r *Results) seriesPanel(s Series) Panel {
+	p, years, values := Panel{Title: s.axis().Label, X: Year, Y: s.axis()}, Floats(s.Years), s.comparable(s.Values)
+	switch {
+	case s.Lower != nil:
+		band := Band{Name: cmp.Or(r.Interval, "interval"), X: years, Low: s.comparable(s.Lower), High: s.comparable(s.Upper), Colour: Blue}
+		p.Marks = []Mark{band, Line{X: years, Y: values}}
+	case s.Quantity == ecosystem.Recruitment || s.Quantity == ecosystem.Catch:
+		p.Marks = []Mark{Bars{X: years, Y: values}}
+	default:
+		p.Marks = []Mark{Line{X: years, Y: values}}
+	}
+	return p
+}
+
+// partsFigure draws the parts that pick accepts, under the names that it gives them.
+func (f family) partsFigure(suffix string, pick func(Series) (string, bool)) Figure {
+	var panels keyed[ecosystem.Quantity, Panel]
+	for _, s := range f.parts {
+		if name, ok := pick(s); ok && !s.empty() {
+			p := panels.at(s.Quantity)
+			*p = Panel{Title: s.axis().Label, X: Year, Y: s.axis(), Marks: append(p.Marks, Line{Name: name, X: Floats(s.Years), Y: s.comparable(s.Values)})}
+		}
+	}
+	figure := Figure{Title: f.name + suffix, CSV: seriesFile}
+	order := func(q ecosystem.Quantity) int {
+		return slices.IndexFunc(f.whole, func(s Series) bool { return s.Quantity == q })
+	}
+	slices.SortStableFunc(panels.keys, func(a, b ecosystem.Quantity) int { return order(a) - order(b) })
+	for _, q := range panels.keys {
+		figure.Panels = append(figure.Panels, *panels.at(q))
+	}
+	return figure
+}
