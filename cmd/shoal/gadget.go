@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"io"
+	"os"
 	"path/filepath"
 	"strings"
 
@@ -34,9 +36,19 @@ func (*gadgetCommand) Help() string {
 }
 
 func (c *gadgetCommand) Run(a *app) error {
-	return gadgetcmd.Run(a.ctx, c.Switches, a.stdout, a.stderr)
+	return standIn(a.ctx, c.Switches, a.stdout, a.stderr)
 }
 
 func runGadget(ctx context.Context, switches []string, stdout, stderr io.Writer) int {
-	return status(gadgetcmd.Run(ctx, switches, stdout, stderr), stderr)
+	return status(standIn(ctx, switches, stdout, stderr), stderr)
+}
+
+func standIn(ctx context.Context, switches []string, stdout, stderr io.Writer) error {
+	err := gadgetcmd.Run(ctx, switches, gadgetcmd.Environment{
+		WorkingDir: os.Getenv("GADGET_WORKING_DIR"), DataDir: os.Getenv("GADGET_DATA_DIR"), Stdout: stdout, Stderr: stderr,
+	})
+	if errors.Is(err, gadgetcmd.ErrInterrupted) {
+		return errNotConverged
+	}
+	return err
 }

@@ -4,13 +4,18 @@ import (
 	"slices"
 	"strings"
 
+	"shoal/dsl"
 	"shoal/dsl/gadget"
+	"shoal/ecosystem"
+	"shoal/formula"
 	"shoal/internal/diag"
+	"shoal/likelihood"
 )
 
 // model is a Gadget model with its parameter file.
 type model struct {
 	*gadget.Project
+	bound *ecosystem.Model
 	// switches have the bounds that Gadget gives them. The project's own may be narrower or wider.
 	switches []gadget.Switch
 	rows     [][]float64 // a value for every switch, for each simulation
@@ -18,7 +23,7 @@ type model struct {
 }
 
 // load reads a model and, unless its path is empty, a parameter file.
-func load(o gadget.Options, paramsPath string) (*model, error) {
+func load(o gadget.Options, paramsPath string, searched bool) (*model, error) {
 	params := &gadget.Params{}
 	if paramsPath != "" {
 		var err error
@@ -30,13 +35,17 @@ func load(o gadget.Options, paramsPath string) (*model, error) {
 		if err := nameColumns(params, o, paramsPath); err != nil {
 			return nil, err
 		}
-		o.Switches = spanning(params, diag.Pos{File: paramsPath})
+		o.Switches = spanning(params, diag.Pos{File: paramsPath}, searched)
 	}
 	project, err := gadget.Read(o)
 	if err != nil {
 		return nil, err
 	}
-	m := &model{Project: project, switches: slices.Clone(project.Switches), warnings: slices.Concat(params.Warnings, project.Warnings)}
+	bound, err := dsl.FromGadget(project)
+	if err != nil {
+		return nil, err
+	}
+	m := &model{Project: project, bound: bound.Model, switches: slices.Clone(project.Switches), warnings: slices.Concat(params.Warnings, bound.Warnings)}
 	m.takeRows(params)
 	return m, nil
 }
@@ -60,15 +69,18 @@ func nameColumns(params *gadget.Params, o gadget.Options, path string) error {
 	return nil
 }
 
-// spanning returns switches whose bounds hold every value that a simulation of the rows can use.
+// spanning returns switches whose bounds hold every value that a simulation of the rows, or a search from them, can use.
 // The translation leaves out the guards that such bounds rule out.
-func spanning(params *gadget.Params, pos diag.Pos) []gadget.Switch {
+func spanning(params *gadget.Params, pos diag.Pos, searched bool) []gadget.Switch {
 	switches := make([]gadget.Switch, len(params.Names))
 	for i, name := range params.Names {
 		first := params.Rows[0][i]
 		sw := gadget.Switch{Name: name, Value: first, Lower: first, Upper: first, Optimise: true, Pos: pos}
 		for _, row := range params.Rows {
 			sw.Lower, sw.Upper = min(sw.Lower, row[i], gadget.DefaultBound), max(sw.Upper, row[i], -gadget.DefaultBound)
+		}
+		if searched {
+			sw.Lower, sw.Upper = min(sw.Lower, -gadget.DefaultBound), max(sw.Upper, gadget.DefaultBound)
 		}
 		switches[i] = sw
 	}
@@ -89,7 +101,7 @@ func (m *model) takeRows(params *gadget.Params) {
 	for i := range m.switches {
 		sw := &m.switches[i]
 		columns[i] = slices.IndexFunc(params.Names, func(name string) bool { return strings.EqualFold(name, sw.Name) })
-		sw.Lower, sw.Upper, sw.Optimise = -gadget.DefaultBound, gadget.DefaultBound, true
+		sw.Lower, sw.Upper, sw.Optimise = -gadget.DefaultBound, gadget.DefaultBound, columns[i] >= 0
 	}
 	for _, given := range params.Rows {
 		row := slices.Clone(start)
@@ -102,13 +114,20 @@ func (m *model) takeRows(params *gadget.Params) {
 	}
 }
 
-// every returns the indices of all the switches.
-func (m *model) every() []int {
-	all := make([]int, len(m.switches))
-	for i := range all {
-		all[i] = i
+// starting returns the model at a point, without the components that Gadget skips.
+// A search stays within Gadget's bounds, except that a start that no penalty has moved may lie beyond them.
+func (m *model) starting(p point) *ecosystem.Model {
+	clone := m.bound.Clone()
+	for i, sw := range m.switches {
+		param := &clone.Parameters[i]
+		param.Value, param.Lower, param.Upper = p.values[i], min(sw.Lower, p.values[i]), max(sw.Upper, p.values[i])
 	}
-	return all
+	for i, c := range m.Components {
+		if c.Idle() {
+			clone.Components[i].Term = &likelihood.Formula{Value: formula.Const(0)}
+		}
+	}
+	return clone
 }
 
 // at returns the switches with other values.
@@ -150,28 +169,4 @@ func (m *model) penalised(row []float64) point {
 		p.values = append(p.values, sw.Value)
 	}
 	return p
-}
-
-// varying returns the indices of the switches that differ between points.
-func varying(points []point) []int {
-	var free []int
-	for i, first := range points[0].values {
-		if slices.ContainsFunc(points, func(p point) bool { return p.values[i] != first }) {
-			free = append(free, i)
-		}
-	}
-	return free
-}
-
-// listed turns the model's scores into those that Gadget lists.
-func (m *model) listed(scores, penalties []float64) []float64 {
-	scores = slices.Clone(scores)
-	for i, c := range m.Components {
-		if c.Idle() {
-			scores[i] = 0
-		} else if penalties != nil {
-			scores[i] += penalties[i]
-		}
-	}
-	return scores
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // Scores writes Gadget's -o file, a row for each point. Rgadget finds the three "Listing of"
-// lines and counts lines from them, so no line may be added below the first.
+// lines and counts lines from them, so no line may be added below the first of them.
 type Scores struct {
 	out                 io.Writer
 	value, score, total column
@@ -17,18 +17,18 @@ type Scores struct {
 
 // NewScores writes the listings that open the file. A precision of 0 gives Gadget's usual digits.
 func NewScores(out io.Writer, stamp Stamp, p *gadget.Project, precision int) (*Scores, error) {
-	s := &Scores{out: out, value: column{10, 6}, score: column{8, 4}, total: column{18, 15}}
+	s := &Scores{out: out, value: medium, score: narrow, total: withDigits(15)}
 	if precision > 0 {
-		c := column{precision + 4, precision}
+		c := withDigits(precision)
 		s.value, s.score, s.total = c, c, c
 	}
-	text := "; " + stamp.String() + "\n; Listing of the switches used in the current Gadget run\n"
+	text := stamp.comment() + "; " + Credit() + "\n; Listing of the switches used in the current Gadget run\n"
 	for _, sw := range p.Switches {
-		text += sw.Name + "\tmodel\t\n"
+		text += sw.Name + "\t(model)\t\n"
 	}
 	text += ";\n; Listing of the likelihood components used in the current Gadget run\n;\n; Component\tType\tWeight\n"
 	for _, c := range p.Components {
-		text += c.Name + "\t" + strconv.Itoa(c.Code) + "\t" + number(c.Weight, 6) + "\n"
+		text += c.Name + "\t" + strconv.Itoa(c.Code) + "\t" + Number(c.Weight, streamDigits) + "\n"
 	}
 	text += ";\n; Listing of the output from the likelihood components for the current Gadget run\n;\n"
 	_, err := io.WriteString(out, text)

@@ -1,9 +1,12 @@
 package printer
 
 import (
+	"io"
 	"math"
 	"strconv"
 	"time"
+
+	"shoal/internal/version"
 )
 
 // GadgetVersion is the release of Gadget whose files these are.
@@ -19,8 +22,26 @@ func (s Stamp) String() string {
 	return "Gadget version " + GadgetVersion + " running on " + s.Host + " " + s.Time.Format(time.ANSIC)
 }
 
+// Credit says what really wrote a file, since its stamp must name Gadget. Printers' files
+// go without it: Rgadget looks for the names of their columns in the first five lines.
+func Credit() string { return "written by Shoal " + version.String() + ", standing in for Gadget" }
+
+func (s Stamp) comment() string { return "; " + s.String() + "\n" }
+
 // column is how a number is laid out: as by C's %*.*g.
 type column struct{ width, digits int }
+
+// streamDigits is the precision that a file starts with.
+const streamDigits = 6
+
+// Gadget's usual columns.
+var (
+	narrow = column{8, 4}
+	medium = column{10, 6}
+	wide   = column{12, 8}
+)
+
+func withDigits(digits int) column { return column{digits + 4, max(digits, 1)} }
 
 func (c column) append(text []byte, x float64) []byte {
 	var room [32]byte
@@ -45,4 +66,88 @@ func appendNumber(text []byte, x float64, digits int) []byte {
 	return strconv.AppendFloat(text, x, 'g', digits, 64)
 }
 
-func number(x float64, digits int) string { return string(appendNumber(nil, x, digits)) }
+// Number writes x as Gadget does, with so many significant digits.
+func Number(x float64, digits int) string { return string(appendNumber(nil, x, digits)) }
+
+// negligible is the amount below which a printer writes 0.
+const negligible = 1e-10
+
+// The widths of keys.
+const (
+	shortKey = 4
+	labelKey = 10
+)
+
+// table is a printer's file: rows of right-aligned fields.
+type table struct {
+	out   io.Writer
+	err   error
+	text  []byte
+	inRow bool
+	// digits is the precision last set. Gadget sets none for some fields, which then take this one.
+	digits int
+}
+
+func (t *table) write(text string) { t.text = append(t.text, text...) }
+
+func (t *table) flush() error {
+	if t.err == nil {
+		_, t.err = t.out.Write(t.text)
+	}
+	t.text = t.text[:0]
+	return t.err
+}
+
+func (t *table) separate() {
+	if t.inRow {
+		t.write(" ")
+	}
+	t.inRow = true
+}
+
+func (t *table) end() {
+	t.write("\n")
+	t.inRow = false
+}
+
+func (t *table) words(width int, words ...string) *table {
+	for _, word := range words {
+		t.separate()
+		for range width - len(word) {
+			t.write(" ")
+		}
+		t.write(word)
+	}
+	return t
+}
+
+func (t *table) labels(labels ...string) *table { return t.words(labelKey, labels...) }
+
+func (t *table) keys(keys ...int) *table {
+	for _, key := range keys {
+		t.words(shortKey, strconv.Itoa(key))
+	}
+	return t
+}
+
+func (t *table) numbers(c column, values ...float64) *table {
+	for _, x := range values {
+		t.separate()
+		t.text, t.digits = c.append(t.text, x), c.digits
+	}
+	return t
+}
+
+// inherited writes a number with the precision of the one before it.
+func (t *table) inherited(width int, x float64) *table { return t.numbers(column{width, t.digits}, x) }
+
+// amounts writes values, or zeros if the first is negligible.
+func (t *table) amounts(c column, values ...float64) *table {
+	if !(values[0] < negligible) {
+		return t.numbers(c, values...)
+	}
+	for range values {
+		t.inherited(c.width, 0)
+	}
+	return t
+}
