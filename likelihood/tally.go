@@ -73,11 +73,17 @@ func (d *Data) poolAges(env formula.Env, ages stock.Ages, x graph.Value) graph.V
 	})(x)
 }
 
-// rowsOf returns the rows of a stock's matrix that are in an age class.
+// rowsOf returns the rows of a stock's matrix that are in an age class, in its order.
 func (d *Data) rowsOf(class int, ages stock.Ages) []int {
 	var rows []int
-	for age := ages.Min; age <= ages.Max; age++ {
-		if d.Ages == nil || slices.Contains(d.Ages[class].Members, age) {
+	if d.Ages == nil {
+		for row := range ages.Len() {
+			rows = append(rows, row)
+		}
+		return rows
+	}
+	for _, age := range d.Ages[class].Members {
+		if ages.Min <= age && age <= ages.Max {
 			rows = append(rows, age-ages.Min)
 		}
 	}

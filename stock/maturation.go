@@ -55,6 +55,9 @@ func (sea *Sea) mature(here frame.Here, s *Stock, before Population, runs []Grow
 		share = formula.Clip(ages.On(s.Lengths.On(here.Env)).Eval(m.Ogive)).Broadcast(ages.Len(), s.Lengths.Len())
 	}
 	sc := sea.leave(here, s, whole(share), ages, firstGroup, tagShares...)
+	if s.Growth.NewWeight != nil && here.Quirks.Applies(quirk.WeightlessFish) {
+		sc.fish = sc.fish.Scale(formula.NotZero(sc.fish.Weight()))
+	}
 	sc.process, sc.to = "maturation", m.Destination
 	return []School{sc}
 }

@@ -123,6 +123,7 @@ func (l *component) ages(pooled []*Stock) *dimension {
 		last, single = members[len(members)-1], single && len(members) == 1
 		classes, dim.bounds = append(classes, p.run(members[0], last)), append(dim.bounds, []float64{float64(members[0]), float64(last)})
 	}
+	dim.stated = !consecutive(slices.Concat(g.Members...)) // the data would imply classes in the gaps
 	switch first := g.Members[0][0]; {
 	case !single:
 		dim.columns, dim.classes = []string{"age_min", "age_max"}, p.list(classes)

@@ -37,7 +37,6 @@ var (
 	substepRation       = defect{"substep_ration", "growth sees the ration of one substep, not of the step", kept}
 	substepTagLoss      = defect{"substep_tag_loss", "tagloss acts in every substep, whatever its length", kept}
 	cutJump             = defect{"cut_jump", "maxlengthgroupgrowth is cut to %d, the number of growth groups, though it counts the stock's", kept}
-	earlyTagEnd         = defect{"early_tag_end", "the experiment ends after step %d of its last year, the number of the run's last step", kept}
 	quotaOnLevel        = defect{"quota_on_level", "a biomass exactly on a level gives a quota of 0", kept}
 	firstSurveyOnly     = defect{"first_survey_only", "every acoustic survey after the first is predicted as 0", kept}
 	overwrittenQuota    = defect{"overwritten_quota", "the part of the quota for %d steps ahead is overwritten by another", kept}
@@ -46,21 +45,23 @@ var (
 
 // Defects by which Gadget loses input or gives an undefined result.
 var (
-	lastFile        = defect{"last_file", "Gadget does not read %s, since no line end follows it", "Shoal reads it, " + corrected}
-	lastName        = defect{"last_name", "Gadget drops %s, since it ends the file", "Shoal keeps it, " + corrected}
-	olderRecruits   = defect{"older_recruits", "Gadget ignores recruits above the stock's least age", "Shoal adds them, " + corrected}
-	shiftedSurvival = defect{"shifted_survival", "these prey lengths start below the stock's, so Gadget gives each fish the survival of one %g shorter", "Shoal gives it its own, " + corrected}
-	longJump        = defect{"long_jump", "Gadget reads outside its arrays when a jump can span all %d length groups", "Shoal stops fish in the last group"}
-	undefinedStart  = defect{"undefined_start", "Gadget's value is undefined until a date in this file falls on %s", "Shoal uses the value in force"}
-	stockInCurve    = defect{"stock_in_curve", "Gadget crashes on a stock's size in this place", "Shoal uses the size at the start of the step"}
-	strayAges       = defect{"stray_ages", "Gadget reads outside its arrays, since %s has ages that %s lacks", "Shoal moves the ages that they share"}
-	numberAreas     = defect{"number_areas", "Gadget takes mean weights from the wrong area, since this fleet's are not the first of the area file", "Shoal uses each area's own, " + corrected}
-	laterRelease    = defect{"later_release", "Gadget loses releases after the first, unless the stock migrates on their step", "Shoal keeps them"}
-	movingTags      = defect{"moving_tags", "Gadget loses, doubles or misplaces tags that leave %s, since %s", "Shoal moves tags with their fish"}
-	recaptureCrash  = defect{"recapture_statistics", "Gadget crashes on recstatistics", "Shoal scores it like catchstatistics"}
-	weightByLength  = defect{"weight_by_length", "Gadget's mean weight by length is wrong by a factor of about the catch", "Shoal uses the mean weight, " + corrected}
-	stomachRange    = defect{"stomach_range", "Gadget reads outside its arrays, since %s", "Shoal uses the groups that there are"}
-	statisticsRange = defect{"statistics_range", "Gadget reads outside its arrays, since the last stock named starts at a greater length than another", "Shoal pools the stocks by length"}
+	lastFile         = defect{"last_file", "Gadget does not read %s, since no line end follows it", "Shoal reads it, " + corrected}
+	lastName         = defect{"last_name", "Gadget drops %s, since it ends the file", "Shoal keeps it, " + corrected}
+	olderRecruits    = defect{"older_recruits", "Gadget ignores recruits above the stock's least age", "Shoal adds them, " + corrected}
+	shiftedSurvival  = defect{"shifted_survival", "these prey lengths start below the stock's, so Gadget gives each fish the survival of one %g shorter", "Shoal gives it its own, " + corrected}
+	longJump         = defect{"long_jump", "Gadget reads outside its arrays when a jump can span all %d length groups", "Shoal stops fish in the last group"}
+	undefinedStart   = defect{"undefined_start", "Gadget's value is undefined until a date in this file falls on %s", "Shoal uses the value in force"}
+	staleSuitability = defect{"stale_suitability", "Gadget works this curve out at the first time in the data file, and at earlier times uses an old one", "Shoal uses the current one, " + corrected}
+	stockInCurve     = defect{"stock_in_curve", "Gadget crashes on a stock's size in this place", "Shoal uses the size at the start of the step"}
+	strayAges        = defect{"stray_ages", "Gadget reads outside its arrays, since %s has ages that %s lacks", "Shoal moves the ages that they share"}
+	numberAreas      = defect{"number_areas", "Gadget takes mean weights from the wrong area, since this fleet's are not the first of the area file", "Shoal uses each area's own, " + corrected}
+	laterRelease     = defect{"later_release", "Gadget loses releases after the first, unless the stock migrates on their step", "Shoal keeps them"}
+	earlyTagEnd      = defect{"early_tag_end", "Gadget stops following the tags after step %d of this year, the number of the run's last step", "Shoal follows them to its end, " + corrected}
+	movingTags       = defect{"moving_tags", "Gadget loses, doubles or misplaces tags that leave %s, since %s", "Shoal moves tags with their fish"}
+	recaptureCrash   = defect{"recapture_statistics", "Gadget crashes on recstatistics", "Shoal scores it like catchstatistics"}
+	weightByLength   = defect{"weight_by_length", "Gadget's mean weight by length is wrong by a factor of about the catch", "Shoal uses the mean weight, " + corrected}
+	stomachRange     = defect{"stomach_range", "Gadget reads outside its arrays, since %s", "Shoal uses the groups that there are"}
+	statisticsRange  = defect{"statistics_range", "Gadget reads outside its arrays, since the last stock named starts at a greater length than another", "Shoal pools the stocks by length"}
 )
 
 func (r *reader) defect(pos diag.Pos, d defect, args ...any) {

@@ -146,7 +146,7 @@ func (f *stockFile) readWeightGrowth(s *scan.Scanner, function scan.Word) growth
 func (f *stockFile) newWeights(s *scan.Scanner) expr {
 	t := f.growthTable(s.Key("weightgrowthfile"))
 	f.switches.keep(slices.Concat(t.switches...)...)
-	f.mayBeWeightless(!t.positive)
+	f.weightless = f.weightless || !t.positive
 	return t.value
 }
 

@@ -144,12 +144,13 @@ func (f *stockFile) complete(shares []expr, origin, rows int) bool {
 func (f *stockFile) readDiffusion(s *scan.Scanner) {
 	p := at(s.Pos())
 	b := nest(f.block, p.block("diffusion"))
-	v := mapped([]string{"diffusion", "driftx", "drifty"}, func(keyword string) expr { return f.variable(s.Key(keyword), refresh{}) })
+	changes := map[Time]bool{}
+	v := mapped([]string{"diffusion", "driftx", "drifty"}, func(keyword string) expr { return f.variable(s.Key(keyword), refresh{changes: changes}) })
 	if f.Calendar.hasSubsteps() {
 		f.defect(b.Pos, substepDiffusion)
 		substeps := p.name("substeps")
-		if !calls(p.list(v), "timeline", "by_step", "stock_biomass", "stock_number") {
-			substeps = f.staleSubsteps(p)
+		if !calls(p.list(v), "stock_biomass", "stock_number") {
+			substeps = f.staleSubsteps(p, changes)
 		}
 		for i := range v {
 			if !is(v[i], 0) && !is(substeps, 1) {
@@ -164,12 +165,12 @@ func (f *stockFile) readDiffusion(s *scan.Scanner) {
 	set(b, "rectangles", f.readRectangles(s.Key("areadefinition").File()))
 }
 
-// staleSubsteps is the number of substeps when Gadget last built the matrix, which it does when the length of a step changes.
-func (f *stockFile) staleSubsteps(p at) expr {
+// staleSubsteps is the number of substeps when Gadget last built the matrix, which it does when a variable or the length of a step changes.
+func (f *stockFile) staleSubsteps(p at, changes map[Time]bool) expr {
 	sh := &sheet{at: p, file: f.Name + "_diffusion", axes: []axis{byYear, byStep}}
 	months, substeps := 0.0, 0
 	for _, t := range f.Calendar.times() {
-		if m := f.Calendar.Months[t.Step-1]; m != months {
+		if m := f.Calendar.Months[t.Step-1]; m != months || changes[t] {
 			months, substeps = m, f.Calendar.Substeps[t.Step-1]
 		}
 		sh.put(key{t.Year, t.Step}, diag.Pos(p), p.int(substeps))

@@ -124,6 +124,10 @@ func (l *component) readSurveySuitability(when refresh) expr {
 	s := l.s
 	if s.Choice("way to give the suitability", "function", "suitfile").Text == "function" {
 		c := l.readCurve(s, when)
+		varies := slices.ContainsFunc(c.p, func(e expr) bool { _, plain := constant(e); return !plain })
+		if varies && slices.ContainsFunc(l.c.Times, func(t Time) bool { return l.Calendar.Index(t) < l.Calendar.Index(l.c.Times[0]) }) {
+			l.defect(c.node().Pos, staleSuitability)
+		}
 		suitability := l.suitability(c, c.num(0))
 		if l.span(suitability).lo < 0 {
 			return call("max", c.num(0), suitability)

@@ -22,7 +22,6 @@ func (r *reader) readTagging(s *scan.Scanner) {
 			set(b, "last_year", at(pos).int(last))
 			if c.Last.Step < len(c.Months) {
 				r.defect(pos, earlyTagEnd, c.Last.Step)
-				set(b, "last_step", at(pos).int(c.Last.Step))
 			}
 		}
 	}

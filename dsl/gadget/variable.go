@@ -14,6 +14,7 @@ type refresh struct {
 	only      func(Time) bool // the steps on which it does
 	steps     string          // those steps, in words
 	onReading bool            // it also does while reading, which crashes on a stock's size
+	changes   map[Time]bool   // if not nil, gains the times at which the value changes
 }
 
 // inCurve is the refresh of a selection or suitability function.
@@ -78,6 +79,11 @@ func (r *reader) timeSeries(s *scan.Scanner, when refresh) expr {
 		r.Fail(p.errorf("there is no value for the first step of the run").Mendf("add a row for %d %d", first.Year, first.Step))
 	}
 	changes = slices.CompactFunc(r.seen(changes, when), func(a, b change) bool { return equal(a.value, b.value) })
+	for _, c := range changes {
+		if when.changes != nil {
+			when.changes[c.Time] = true
+		}
+	}
 	if len(changes) == 1 {
 		return changes[0].value
 	}
