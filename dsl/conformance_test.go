@@ -41,10 +41,11 @@ func succeed(t testing.TB, err error) {
 
 func TestConformance(t *testing.T) {
 	archives, _ := filepath.Glob("../testdata/conformance/*.txtar")
-	if len(archives) == 0 {
+	variations, _ := filepath.Glob("testdata/variations/*.txtar")
+	if len(archives) == 0 || len(variations) == 0 {
 		t.Fatal("no cases")
 	}
-	for _, path := range archives {
+	for _, path := range append(archives, variations...) {
 		t.Run(strings.TrimSuffix(filepath.Base(path), ".txtar"), func(t *testing.T) {
 			t.Parallel()
 			checkCase(t, unpackCase(t, path), math.MaxInt)

@@ -22,7 +22,7 @@ type simulator struct {
 
 // run simulates every step and returns what happened.
 func (m *Model) run(env formula.Env, world *frame.World) *likelihood.History {
-	h := &likelihood.History{Env: env, World: world, Web: &m.Web}
+	h := &likelihood.History{Env: env, World: world, Web: &m.Web, Components: m.Components}
 	s := &simulator{Model: m, sea: stock.NewSea(env.Graph, m.Stocks, m.Taggings, len(m.Areas)), feeder: m.Web.Start()}
 	for index := range m.Calendar.Len() {
 		s.now = likelihood.Moment{Here: world.At(env, index)}

@@ -129,6 +129,9 @@ func (s *sitting) settle(supply *Supply, meals []*Meal) {
 	for _, b := range shared {
 		asked = asked.Add(b.asks())
 	}
+	if supply.Stock != nil && !asked.IsZero() && s.Quirks.Applies(quirk.WeightlessFish) {
+		asked = asked.Mul(formula.NotZero(supply.Fish.Biomass.ColSums())) // a demand of no weight is never cut
+	}
 	supply.Asked, supply.Taken = asked, asked
 	if !supply.uncapped && !asked.IsZero() {
 		supply.Taken = asked.Min(s.Graph.Scalar(s.cap()))

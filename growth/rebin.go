@@ -152,6 +152,7 @@ func byMidpoint(from, to *Grid, purpose Purpose) []graph.Entry {
 	first, last := slices.Repeat([]int{to.Len()}, from.Len()), make([]int, from.Len())
 	for _, e := range entries {
 		first[e.Col], last[e.Col] = min(first[e.Col], e.Row), e.Row
+		first[0] = min(first[0], e.Row)
 	}
 	for k, e := range entries {
 		entries[k] = graph.Entry{Row: e.Col, Col: e.Row, Weight: 1 / float64(max(last[0], last[e.Col])-first[e.Col]+1)}

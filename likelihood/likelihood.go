@@ -76,6 +76,8 @@ type History struct {
 	World *frame.World
 	Web   *fleet.Web
 	Steps []Moment
+	// Components are those of the model that was run.
+	Components []*Component
 }
 
 // Moment is one step of a History.

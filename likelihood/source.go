@@ -102,7 +102,7 @@ func (c *Catch) parts(h *History, m *Moment, areas []int, pick func(stock.Popula
 			prey := h.Web.PreyOf(s)
 			for _, area := range areas {
 				for _, haul := range m.Feeding[area].Catch(m.Here, f, prey, c.Capped) {
-					part := Part{pick(haul.Fish), haul.Share, s.Ages, prey.Lengths}
+					part := Part{pick(haul.Fish), haul.Share, s.Ages, prey.Lengths, haul.Share.Sum()}
 					if !c.Coarse {
 						part.Cells, part.Share = part.Cells.Mul(haul.Share), graph.Value{}
 						part.Cells = graph.If(haul.Fish.Numbers.Mul(haul.Share), part.Cells, m.Graph.Scalar(0))

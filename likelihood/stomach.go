@@ -67,7 +67,7 @@ func (dt *Diet) add(m *Moment, d *Data, total graph.Value, p *fleet.Predator, pr
 		return total.Add(p.Lengths.To(m.Here, d.Lengths, growth.Eating).Apply(eaten))
 	}
 	numbers := meal.Fish.Numbers
-	sum := total.Add(d.Tally(m.Here, []Part{{numbers, eaten.Ratio(numbers.ColSums()), p.Stock.Ages, p.Lengths}}))
+	sum := total.Add(d.Tally(m.Here, []Part{{Cells: numbers, Share: eaten.Ratio(numbers.ColSums()), Ages: p.Stock.Ages, Lengths: p.Lengths}}))
 	if !pooled {
 		return sum
 	}

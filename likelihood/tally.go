@@ -17,6 +17,8 @@ type Part struct {
 	Share   graph.Value // may be missing
 	Ages    stock.Ages
 	Lengths *growth.Grid
+	// fishing, if not missing, is zero when the fleet took no part in the step.
+	fishing graph.Value
 }
 
 // Tally adds up parts into the age and length classes of the data.
@@ -104,6 +106,9 @@ func (d *Data) addRunning(env formula.Env, total graph.Value, p Part, rebin *gro
 		for _, r := range d.rowsOf(class, p.Ages) {
 			classes[class] = classes[class].Mul(shares).Add(row(cells, r))
 		}
+	}
+	if p.fishing.Valid() {
+		return graph.If(p.fishing, env.Graph.Stack(classes...), total)
 	}
 	return env.Graph.Stack(classes...)
 }

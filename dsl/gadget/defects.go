@@ -40,6 +40,7 @@ var (
 	quotaOnLevel        = defect{"quota_on_level", "a biomass exactly on a level gives a quota of 0", kept}
 	firstSurveyOnly     = defect{"first_survey_only", "every acoustic survey after the first is predicted as 0", kept}
 	overwrittenQuota    = defect{"overwritten_quota", "the part of the quota for %d steps ahead is overwritten by another", kept}
+	sharedAges          = defect{"shared_ages", "a predator's age that is in several groups counts only in the last", kept}
 	noImplementation    = defect{"no_implementation", "without implerr, every quota is multiplied by 0", kept}
 )
 

@@ -157,6 +157,7 @@ func TestDefectsAreNamed(t *testing.T) {
 		{substepTagLoss, "tagging-transition-substeps", nil},
 		{cutJump, "growth-coarse-lengths", nil},
 		{quotaOnLevel, "fleet-quota-simple", nil},
+		{roundedEdge, "grid-fractional-dl", nil},
 		{lastFile, "fleet-total", []string{"main", "files likelihood\n", "files likelihood"}},
 		{longJump, "fleet-total", []string{"cod", "maxlengthgroupgrowth 6", "maxlengthgroupgrowth 20"}},
 		{olderRecruits, "renewal-number", []string{"fish.rec", "weight\n", "weight\n2002 1 1 2 20 100 1\n"}},

@@ -29,6 +29,7 @@ func (l *component) readStomachContent() {
 	var predators *dimension
 	if s.Accept("predatorages") {
 		l.readAgeGroups()
+		l.separateAges()
 		predators = l.ages(nil)
 	} else {
 		s.Key("predatorlengths")
@@ -54,6 +55,18 @@ func (l *component) readStomachContent() {
 	}
 	if d.finish(); len(d.rows) > 0 {
 		l.block.Body = append(l.block.Body, prey...)
+	}
+}
+
+// separateAges leaves each age in the last group that names it.
+func (l *component) separateAges() {
+	g := &l.c.Ages
+	for i, members := range g.Members {
+		later := slices.Concat(g.Members[i+1:]...)
+		g.Members[i] = slices.DeleteFunc(sortedSet(members), func(age int) bool { return slices.Contains(later, age) })
+		if len(g.Members[i]) < len(sortedSet(members)) {
+			l.defect(g.Pos, sharedAges)
+		}
 	}
 }
 
