@@ -167,9 +167,12 @@ func (rd *reader) mortalityFigure(mortality []yearsMortality, cause string, of f
 		if rd.partial(m.year) || !slices.ContainsFunc(values, func(x float64) bool { return x > 0 }) {
 			continue
 		}
-		line := Line{Name: fmt.Sprint(m.year), Y: values}
-		for age := m.ages.Min; age <= m.ages.Max; age++ {
-			line.X = append(line.X, float64(age))
+		line := Line{Name: fmt.Sprint(m.year)}
+		for i, x := range values {
+			// A lone 0 among the older ages is a year class without fish.
+			if x != 0 || i == 0 || values[i-1] == 0 {
+				line.X, line.Y = append(line.X, float64(m.ages.Min+i)), append(line.Y, x)
+			}
 		}
 		*lines.at(m.species) = append(*lines.at(m.species), line)
 	}

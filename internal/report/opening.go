@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"html/template"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -52,7 +54,7 @@ func (r *Results) opening() opening {
 			o.Inputs = append(o.Inputs, [2]string{"shoal check lists them all", fmt.Sprintf("There are %d more warnings about the model's files.", len(r.project.Warnings)-i)})
 			break
 		}
-		o.Inputs = append(o.Inputs, [2]string{strings.TrimLeft(strings.TrimPrefix(w.Pos.String(), r.project.Path+"/"), "/"), sentence(w.Cause)})
+		o.Inputs = append(o.Inputs, [2]string{r.within(w.Pos.String()), sentence(r.within(w.Cause))})
 	}
 	for _, family := range families(r.Series) {
 		state := stockState{Name: family.name}
@@ -66,6 +68,21 @@ func (r *Results) opening() opening {
 		}
 	}
 	return o
+}
+
+// within shortens the paths in some text to start at the model's folder.
+func (r *Results) within(text string) string {
+	dir := filepath.Clean(r.project.Path)
+	if text == r.project.Path {
+		return ""
+	}
+	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+		dir = filepath.Dir(dir)
+	}
+	if len(dir) <= len("..") {
+		return text
+	}
+	return strings.ReplaceAll(text, dir+string(filepath.Separator), "")
 }
 
 func (r *Results) verdict() opening {
@@ -121,7 +138,7 @@ func (r *Results) tileOf(s Series) (tile, bool) {
 	t := tile{Label: fmt.Sprintf("%s, %d", axis.Label, s.Years[last]), Value: rounded(values[last]/factor, 3), Unit: unit}
 	known := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
 	if mean := stat.Mean(known, nil); len(known) > 1 && mean > 0 && slices.Min(known) >= 0 {
-		t.Context = fmt.Sprintf("%.0f%% of the mean since %d", 100*values[last]/mean, s.Years[slices.IndexFunc(values, func(x float64) bool { return !math.IsNaN(x) })])
+		t.Context = fmt.Sprintf("%.0f%% of its %d-year mean", 100*values[last]/mean, len(known))
 	}
 	if s.Lower != nil && !math.IsNaN(s.Lower[last]) {
 		t.Context = strings.TrimSuffix(fmt.Sprintf("%s %s to %s; %s", r.Interval, rounded(s.Lower[last]/factor, 3), rounded(s.Upper[last]/factor, 3), t.Context), "; ")

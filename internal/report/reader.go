@@ -63,4 +63,4 @@ func stepCell(step int) Cell {
 type part func(rd *reader) func(r *Results)
 
 // standardParts are in the order of their sections.
-var standardParts = []part{stockPart, catchesPart, populationPart, selectionPart, predationPart, scoresPart, fitsPart, searchPart}
+var standardParts = []part{stockPart, catchesPart, methodsPart, populationPart, selectionPart, predationPart, scoresPart, fitsPart, searchPart}

@@ -203,10 +203,10 @@ func amount(x float64, unit string) string {
 func (a Axis) caption(size float64) (string, float64) {
 	unit, factor := handyUnit(a.Unit, size)
 	notes := slices.DeleteFunc([]string{unit, map[bool]string{true: "log scale"}[a.Log]}, func(s string) bool { return s == "" })
-	if len(notes) == 0 {
-		return a.Label, factor
+	if len(notes) == 0 || a.Label == "" {
+		return a.Label + strings.Join(notes, ", "), factor
 	}
-	return strings.TrimSpace(a.Label + " (" + strings.Join(notes, ", ") + ")"), factor
+	return a.Label + " (" + strings.Join(notes, ", ") + ")", factor
 }
 
 // spacing is the least distance between distinct values, or 1 if there is only one.

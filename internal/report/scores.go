@@ -1,8 +1,10 @@
 package report
 
 import (
+	"cmp"
 	"math"
 	"slices"
+	"strings"
 )
 
 func scoresPart(rd *reader) func(*Results) {
@@ -62,9 +64,15 @@ func (rd *reader) scoresSection(byTime *curves) Section {
 		}
 		table.Add(Text(c.Name), optional(c.Type), samples, Number(c.Weight), Number(rd.Scores[i]), Number(terms[i]), share)
 	}
-	// A step keeps its colour and its place in the pile whichever component has it first.
+	// Every panel has every step, so that the steps get their colours and are piled in order.
 	for _, component := range byTime.keys {
-		slices.Sort(byTime.at(component).keys)
+		steps := byTime.at(component)
+		for _, other := range byTime.keys {
+			for _, step := range byTime.at(other).keys {
+				steps.at(step)
+			}
+		}
+		slices.SortFunc(steps.keys, func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
 	}
 	return Section{Title: "Scores", Tables: []*Table{table}, Figures: []Figure{{
 		Title: "Scores by year and step", Caption: "Before weighting. A tall bar is a sample that the model misses.", CSV: scoresFile,

@@ -114,7 +114,7 @@ func sketchOf(p *Panel) sketch {
 }
 
 func (f Figure) draw() drawing {
-	d := drawing{Figure: f, Class: metricsOf[f.Size].class + when(len(f.Panels) == 1, "single")}
+	d := drawing{Figure: f, Class: metricsOf[f.Size].class + when(len(f.Panels) == 1, "single") + when(len(f.Panels) == 4, "four")}
 	if f.CSV != "" {
 		d.Files = strings.Split(f.CSV, ", ")
 	}
@@ -168,6 +168,10 @@ func (d *drawing) alignPlots() {
 func (c *canvas) draw(p Panel, s, sized sketch, palette *palette) drawnPanel {
 	plot := drawnPanel{Title: p.Title, Bottom: 20}
 	var xFactor, yFactor float64
+	described := strings.TrimPrefix(p.Title+": "+p.Y.Label+" by "+p.X.Label, ": ")
+	if strings.HasPrefix(p.Title+":", p.Y.Label+":") && p.Y.Unit != "" && c.class == "medium" {
+		p.Y.Label = ""
+	}
 	plot.XLabel, xFactor = p.X.caption(max(-sized.x.low, sized.x.high))
 	plot.YLabel, yFactor = p.Y.caption(max(-sized.y.low, sized.y.high))
 	c.x, c.y = newScale(p.X, s.x, c.xTicks, xFactor), newScale(p.Y, s.y, c.yTicks, yFactor)
@@ -200,7 +204,7 @@ func (c *canvas) draw(p Panel, s, sized sketch, palette *palette) drawnPanel {
 	}
 	plot.SVG = template.HTML(fmt.Sprintf( //nolint:gosec // all text in it has been escaped
 		`<svg role="img" aria-label="%s"><svg viewBox="0 0 %d %[2]d" preserveAspectRatio="none">%s</svg>%s%s</svg>`,
-		html.EscapeString(strings.TrimPrefix(p.Title+": "+p.Y.Label+" by "+p.X.Label, ": ")), resolution, &c.marks, c.tickLabels(slanted), &c.labels))
+		html.EscapeString(described), resolution, &c.marks, c.tickLabels(slanted), &c.labels))
 	return plot
 }
 

@@ -1,0 +1,189 @@
+package dsl
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/dsl/internal/table"
+	"shoal/likelihood"
+)
+
+// DataTable is observations written out as the model reads them.
+type DataTable struct {
+	Name       string // as the model names it, with forward slashes
+	Components []string
+	Content    []byte
+	Err        error // why there is no content
+}
+
+// DataTables writes the observations of some components with the names and columns of the tables
+// that they were read from, so that a folder of them can stand in for those as Options.DataDir.
+func (p *Project) DataTables(components []*likelihood.Component) []DataTable {
+	var tables []DataTable
+	sharing := map[string][]*likelihood.Component{}
+	for _, c := range components {
+		name := path.Clean(strings.ReplaceAll(c.Data.File, `\`, "/"))
+		if sharing[name] == nil {
+			tables = append(tables, DataTable{Name: name})
+		}
+		sharing[name] = append(sharing[name], c)
+	}
+	for i := range tables {
+		t := &tables[i]
+		for _, c := range sharing[t.Name] {
+			t.Components = append(t.Components, c.Name)
+		}
+		t.Content, t.Err = p.dataTable(t.Name, sharing[t.Name])
+	}
+	return tables
+}
+
+func (p *Project) dataTable(name string, components []*likelihood.Component) ([]byte, error) {
+	from := components[0].Data.Pos.File
+	switch lower := strings.ToLower(name); {
+	case p.Gadget != nil && slices.Contains(p.Gadget.Files, from):
+		return nil, errors.New("--data does not replace Gadget's files; run `shoal convert` first")
+	case strings.Contains(lower, ".xlsx") || strings.Contains(lower, ".xlsm"):
+		return nil, errors.New("it is a workbook; save the sheet as CSV, and name that in the model")
+	case !filepath.IsLocal(filepath.FromSlash(name)):
+		return nil, errors.New("its path leads out of the model's folder; name it by a path within, and find it with --data")
+	}
+	source, err := table.Read(from, usualColumns...)
+	if err != nil {
+		return nil, err
+	}
+	w := &dataWriter{project: p, Table: &syntax.Table{Columns: source.Columns}, sources: map[int]syntax.Row{}, places: map[string]int{}}
+	for _, row := range source.Rows {
+		w.sources[row.Line] = row
+	}
+	for _, c := range components {
+		for layer := range max(1, len(c.Data.Layers)) {
+			col := w.valueColumn(c.Data, layer)
+			if col < 0 {
+				return nil, fmt.Errorf("it has no column %q of its own", c.Data.Value)
+			}
+			w.values = append(w.values, col)
+		}
+	}
+	for _, c := range components {
+		w.add(c)
+	}
+	var out bytes.Buffer
+	err = table.Write(&out, w.Table)
+	return out.Bytes(), err
+}
+
+// dataWriter fills a table from the components that read it.
+type dataWriter struct {
+	*syntax.Table
+	project *Project
+	sources map[int]syntax.Row // the old rows, by line
+	values  []int              // the columns of observations
+	places  map[string]int     // of the new rows, by their other columns
+}
+
+// valueColumn is the column of a layer's observations: the usual one, or one with the layer's name.
+func (w *dataWriter) valueColumn(d *likelihood.Data, layer int) int {
+	col := slices.Index(w.Columns, d.Value)
+	if col < 0 && layer < len(d.Layers) {
+		col = slices.Index(w.Columns, strings.ToLower(d.Layers[layer]))
+	}
+	return col
+}
+
+// add writes a component's rows. In counts a missing row is 0, so zeros are written only to keep a sample or a class known.
+func (w *dataWriter) add(c *likelihood.Component) {
+	d := c.Data
+	type class struct{ dimension, index int }
+	classesOf := func(sample, cell int) [4]class {
+		layer, age, length := d.Cell(cell)
+		return [4]class{{0, layer}, {1, age}, {2, length}, {3, sample}}
+	}
+	known, counts := map[class]bool{}, d.Value == "number" && c.Term.Role() == likelihood.Composition
+	for k, s := range d.Samples {
+		counts = counts && s.Count == nil && !slices.ContainsFunc(s.Observed, math.IsNaN)
+		for cell, x := range s.Observed {
+			for _, class := range classesOf(k, cell) {
+				known[class] = known[class] || x != 0
+			}
+		}
+	}
+	for k, s := range d.Samples {
+		for cell, x := range s.Observed {
+			needed := !counts || x != 0
+			for _, class := range classesOf(k, cell) {
+				needed, known[class] = needed || !known[class], true
+			}
+			if needed && !math.IsNaN(x) {
+				w.put(d, s, cell)
+			}
+		}
+	}
+}
+
+func (w *dataWriter) put(d *likelihood.Data, s *likelihood.Sample, cell int) {
+	cells := make([]syntax.Cell, len(w.Columns))
+	var key strings.Builder
+	for col := range cells {
+		if !slices.Contains(w.values, col) {
+			cells[col] = w.cell(col, d, s, cell)
+			key.WriteString(cellText(cells[col]) + "\x00")
+		}
+	}
+	place, ok := w.places[key.String()]
+	if !ok {
+		place, w.places[key.String()], w.Rows = len(w.Rows), len(w.Rows), append(w.Rows, syntax.Row{Cells: cells})
+	}
+	layer, _, _ := d.Cell(cell)
+	w.Rows[place].Cells[w.valueColumn(d, layer)] = cellOf(s.Observed[cell])
+}
+
+func cellOf[N int | float64](x N) syntax.Cell {
+	return syntax.Cell{Number: float64(x), IsNumber: true}
+}
+
+// cell describes an observation in one column. A column that the component does not read repeats the sample's first row.
+func (w *dataWriter) cell(col int, d *likelihood.Data, s *likelihood.Sample, cell int) syntax.Cell {
+	layer, age, length := d.Cell(cell)
+	switch column := w.Columns[col]; {
+	case column == "year":
+		return cellOf(s.Year)
+	case column == "step" && s.Step > 0:
+		return cellOf(s.Step)
+	case column == "area" && s.Area < len(d.Areas):
+		return syntax.Cell{Text: w.project.AreaName(d.Areas[s.Area])}
+	case column == d.Layer && layer < len(d.Layers):
+		return syntax.Cell{Text: d.Layers[layer]}
+	case d.Ages != nil && (column == "age" || column == "age_min" || column == "age_max"):
+		return ageCell(column, d.Ages[age])
+	case d.Lengths != nil && (column == "length" || column == "length_min"):
+		return cellOf(d.Lengths.Edges[length])
+	case d.Lengths != nil && column == "length_max":
+		return cellOf(d.Lengths.Edges[length+1])
+	case s.Count != nil && (column == "number" || column == "weight" || column == "stomachs"):
+		return cellOf(s.Count[cell])
+	case s.SD != nil && column == "sd":
+		return cellOf(s.SD[cell])
+	case w.sources[s.Line].Cells != nil:
+		return w.sources[s.Line].Cells[col]
+	}
+	return syntax.Cell{}
+}
+
+func ageCell(column string, class likelihood.Class) syntax.Cell {
+	last := len(class.Members) - 1
+	switch {
+	case class.Label != "" || last < 0 || class.Members[last] == maxAge && column == "age":
+		return syntax.Cell{Text: AgeName(class)}
+	case column == "age_max":
+		return cellOf(class.Members[last])
+	}
+	return cellOf(class.Members[0])
+}

@@ -1,0 +1,26 @@
+package report
+
+// methodsPart adds the tables that only some kinds of model have.
+func methodsPart(*reader) func(*Results) {
+	const mostShown = 40 // rows
+	return func(r *Results) {
+		section := Section{Title: "Estimates"}
+		for _, own := range r.outcome.Tables() {
+			t := r.AddTable(SafeNames([]string{own.Name})[0]+".csv", own.Columns...)
+			for _, row := range own.Rows {
+				var cells []Cell
+				for _, label := range row.Labels {
+					cells = append(cells, Text(label))
+				}
+				for _, x := range row.Values {
+					cells = append(cells, Number(x))
+				}
+				t.Add(cells...)
+			}
+			if t.Title = own.Title; len(t.Rows) <= mostShown {
+				section.Tables = append(section.Tables, t)
+			}
+		}
+		r.show(func() Section { return section })
+	}
+}
