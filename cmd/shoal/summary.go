@@ -2,22 +2,23 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
+	"shoal/internal/batch"
+	"shoal/internal/report"
 	"shoal/internal/study"
 )
 
 // summarise prints what a user wants to know first of a run or a fit.
 func (a *app) summarise(o *study.Outcome) {
-	var text strings.Builder
-	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	_, _ = fmt.Fprintln(table, "component\tweight\tscore\tweighted")
+	rows := []string{"component\tweight\tscore\tweighted"}
 	for i, c := range o.Model.Components {
-		_, _ = fmt.Fprintf(table, "%s\t%.5g\t%.6g\t%.6g\n", c.Name, c.Weight, o.Scores[i], c.Weight*o.Scores[i])
+		rows = append(rows, fmt.Sprintf("%s\t%.5g\t%.6g\t%.6g", c.Name, c.Weight, o.Scores[i], c.Weight*o.Scores[i]))
 	}
-	_ = table.Flush() // a strings.Builder does not fail
-	a.printf("%s\nScore: %.10g\n", text.String(), o.Score)
+	a.tabulate(rows)
+	a.printf("Score: %.10g\n", o.Score)
 
 	if s := o.Search; s != nil {
 		verdict := map[bool]string{true: "Converged", false: "NOT converged"}[s.Converged]
@@ -32,4 +33,46 @@ func (a *app) summarise(o *study.Outcome) {
 	for _, warning := range o.Warnings {
 		a.printf("Warning: %s\n", warning)
 	}
+}
+
+// tabulate prints rows whose cells are parted by tabs, and a blank line.
+func (a *app) tabulate(rows []string) {
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	_, _ = fmt.Fprintln(table, strings.Join(rows, "\n"))
+	_ = table.Flush() // a strings.Builder does not fail
+	a.printf("%s\n", text.String())
+}
+
+// listRuns prints the score of each of a few runs.
+func (a *app) listRuns(heading string, results []batch.Result[study.Estimate], name func(int) string) {
+	rows := []string{heading + "\tscore\tconverged"}
+	for i, r := range results {
+		if r.Err != nil {
+			rows = append(rows, name(i)+"\t\tfailed")
+		} else {
+			rows = append(rows, fmt.Sprintf("%s\t%.8g\t%t", name(i), r.Value.Score, r.Value.Converged))
+		}
+	}
+	a.tabulate(rows)
+}
+
+// finish prints what many fits found and writes their results. It ends as not
+// converged if any of them failed or did not converge, or if the rest is not sound.
+func (a *app) finish(m *modelFlags, r *report.Results, results []batch.Result[study.Estimate], name func(int) string, sound bool) error {
+	if err := a.tell(m, r); err != nil {
+		return err
+	}
+	if err := a.reportFailures(batch.Failures(results, name), len(results)); err != nil {
+		return err
+	}
+	return convergence(sound && !slices.ContainsFunc(results, func(r batch.Result[study.Estimate]) bool { return !r.Value.Converged }))
+}
+
+// tell prints what a study found, and writes its results.
+func (a *app) tell(m *modelFlags, r *report.Results) error {
+	for _, sentence := range r.Told() {
+		a.printf("%s\n", sentence)
+	}
+	return a.write(m, r)
 }

@@ -20,6 +20,8 @@ type Settings struct {
 	Progress func(search.Progress)
 	// Batch, if set, saves each run as it ends, and may hand the runs to Slurm.
 	Batch *batch.Batch
+
+	curvature *search.Curvature // of a like fit, for a warm start
 }
 
 // Outcome is a model at one point, run or fitted.
@@ -50,13 +52,25 @@ func Simulate(p *dsl.Project, gradient bool) (*Outcome, error) {
 }
 
 // Fit estimates a model's parameters, with the search and the weighting that the project asks for.
-// If ctx is cancelled it returns the best point so far.
+// A variant that starts from another has that one fitted first. If ctx is cancelled it returns the best point so far.
 func Fit(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
+	p, err := atStart(ctx, p, s)
+	if err != nil {
+		return nil, err
+	}
+	return fit(ctx, p, s)
+}
+
+// fit is Fit from the project's own values.
+func fit(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
+	if o, err := solve(ctx, p, s); o != nil || err != nil {
+		return o, err
+	}
 	c, err := Compile(p.Model)
 	if err != nil {
 		return nil, err
 	}
-	settings := search.Settings{Stages: p.Stages, Seed: s.Seed, Threads: s.Threads, Progress: s.Progress}
+	settings := search.Settings{Stages: p.Stages, Seed: s.Seed, Threads: s.Threads, Progress: s.Progress, Curvature: s.curvature}
 	problem, notes, err := c.weighted(ctx, p.Scheme, settings)
 	var result search.Result
 	var reweighted *search.Reweighted

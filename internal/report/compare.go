@@ -1,0 +1,124 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"shoal/ecosystem"
+	"shoal/internal/batch"
+	"shoal/internal/study"
+	"shoal/likelihood"
+)
+
+// CompareFiles is what Compare writes, besides a parameter file for each variant in the folder variants.
+var CompareFiles = []string{compareFile, compareSeriesFile, variantsFile}
+
+const (
+	compareFile       = "compare.csv"
+	compareSeriesFile = "compare_series.csv"
+	variantsFile      = "variants.csv"
+)
+
+// Compare sets fitted variants side by side. The first is the reference.
+func Compare(all []*study.Contender) *Results {
+	r := Start(all[0].Project)
+	names, results := make([]string, len(all)), make([]batch.Result[study.Estimate], len(all))
+	for i, c := range all {
+		names[i], results[i] = c.Name, c.Result
+	}
+	r.account(results, func(i int) string { return names[i] })
+	r.Set("converged", Bool(!slices.ContainsFunc(all, func(c *study.Contender) bool { return !c.Value.Converged })))
+
+	scores := r.AddTable(compareFile, "variant", "component", "weight", "score")
+	variants := r.AddTable(variantsFile, "variant", "start", "weighting", "score", "converged", "evaluations")
+	var runs []Run
+	var keys []Cell
+	for i, stem := range SafeNames(names) {
+		c, start := all[i], Cell{}
+		if c.Start != nil {
+			start = Text(c.Start.Name)
+		}
+		if c.Err != nil {
+			variants.Add(Text(c.Name), start, Text(string(c.Project.Scheme)), Cell{}, Bool(false), Cell{})
+			continue
+		}
+		variants.Add(Text(c.Name), start, Text(string(c.Project.Scheme)), Number(c.Value.Score), Bool(c.Value.Converged), Int(c.Value.Evaluations))
+		for k, component := range c.Project.Model.Components {
+			scores.Add(Text(c.Name), Text(component.Name), Number(c.Value.Weights[k]), Number(c.Value.Scores[k]))
+		}
+		for _, warning := range c.Value.Warnings {
+			r.Find(Caution, "In %s, %s.", c.Name, warning)
+		}
+		r.addValues("variants/"+stem+".csv", c.Project.Model, c.Value.Values)
+		runs, keys = append(runs, Run{Name: c.Name, Series: asSeries(c.Value.Series)}), append(keys, Text(c.Name))
+		if i == 0 {
+			runs[0].Colour = Black
+		}
+	}
+	r.addRunSeries(compareSeriesFile, "variant", keys, runs)
+	r.Set("variants", variants)
+
+	r.AddSection(Section{
+		Title: "Variants", Text: []string{"Total scores can be compared only between variants with the same data and weights."},
+		Tables: []*Table{variants},
+	})
+	if fitted := slices.DeleteFunc(slices.Clone(all), func(c *study.Contender) bool { return c.Err != nil }); len(fitted) > 0 {
+		r.AddSection(Section{Title: "Trajectories", Tables: r.lastYear(fitted), Figures: []Figure{Trajectories("The stock in each variant", compareSeriesFile, runs)}})
+		r.AddSection(Section{Title: "Scores", Figures: scoreDifferences(fitted)})
+	}
+	return r
+}
+
+// lastYear sets each variant's biomass in the reference's last year against the reference's.
+func (r *Results) lastYear(all []*study.Contender) []*Table {
+	var tables []*Table
+	for _, s := range headlines(&all[0].Value, ecosystem.Biomass, ecosystem.SpawningBiomass) {
+		year := s.Years[len(s.Years)-1]
+		t := &Table{Title: fmt.Sprintf("%s, %d", heading(s), year), Columns: []string{"variant", "tonnes", "% above " + all[0].Name}}
+		least, most := 0.0, 0.0
+		for _, c := range all {
+			value := c.Value.Match(s).In(year)
+			change := percentAbove(value, s.In(year))
+			if t.Add(Text(c.Name), Number(value/1000), Number(change)); !math.IsNaN(change) {
+				least, most = min(least, change), max(most, change)
+			}
+		}
+		r.Find(Note, "%s in %d ranges from %+.1f%% to %+.1f%% of that in %s.", heading(s), year, least, most, all[0].Name)
+		tables = append(tables, t)
+	}
+	return tables
+}
+
+// scoreDifferences draws each component's score in each variant against that in the reference.
+func scoreDifferences(all []*study.Contender) []Figure {
+	reference := all[0]
+	var components, variants []string
+	heat := Heat{Diverging: true}
+	for _, c := range all[1:] {
+		variants = append(variants, c.Name)
+	}
+	for k, component := range reference.Project.Model.Components {
+		was := reference.Value.Scores[k]
+		if component.Data == nil || was == 0 {
+			continue
+		}
+		row, labels := make([]float64, len(variants)), make([]string, len(variants))
+		for i, c := range all[1:] {
+			row[i] = math.NaN()
+			if j := slices.IndexFunc(c.Project.Model.Components, func(own *likelihood.Component) bool { return own.Name == component.Name }); j >= 0 {
+				change := 100 * (c.Value.Scores[j] - was) / math.Abs(was)
+				row[i], labels[i] = min(max(change, -100), 100), fmt.Sprintf("%+.0f", change)
+			}
+		}
+		components, heat.Values, heat.Labels = append(components, component.Name), append(heat.Values, row), append(heat.Labels, labels)
+	}
+	if len(variants) == 0 || len(components) == 0 {
+		return nil
+	}
+	return []Figure{{
+		Title: "Differences in score, in per cent", CSV: compareFile, Size: Large,
+		Caption: "Each component's unweighted score against that in " + reference.Name + ". Below 0 is a closer fit. The shading stops at 100%.",
+		Panels:  []Panel{{X: Axis{Label: "Variant", Categories: variants}, Y: Axis{Label: "Component", Categories: components}, Marks: []Mark{heat}}},
+	}}
+}
