@@ -117,7 +117,7 @@ func checkRuns(flag string, n int) error {
 	return nil
 }
 
-// reportFailures names the runs that failed. It returns errNotConverged if there are any.
+// reportFailures names the runs that failed. It returns errNotConverged if some did, and a plain error if all did.
 func (a *app) reportFailures(failures []batch.Failure, total int) error {
 	if len(failures) == 0 {
 		return nil
@@ -125,6 +125,9 @@ func (a *app) reportFailures(failures []batch.Failure, total int) error {
 	a.printf("FAILED: %d of %d runs. The same command tries them again.\n", len(failures), total)
 	for _, f := range failures[:min(len(failures), 10)] {
 		a.printf("  %s: %s\n", f.Run, f.Cause)
+	}
+	if len(failures) == total {
+		return errors.New("every run failed")
 	}
 	return errNotConverged
 }

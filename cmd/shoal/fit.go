@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"math"
 	"slices"
 	"strings"
 
 	"shoal/dsl"
 	"shoal/internal/batch"
+	"shoal/internal/report"
 	"shoal/internal/study"
 	"shoal/search"
 )
@@ -90,23 +93,53 @@ func (a *app) loadToFit(m *modelFlags, s *searchFlags) (*dsl.Project, error) {
 	return p, s.apply(p)
 }
 
+// loadToStudy is loadToFit for a command that writes some files of its own. It first reports what is wrong with that command's flags.
+func (a *app) loadToStudy(m *modelFlags, s *searchFlags, files []string, wrong ...error) (*dsl.Project, error) {
+	if err := cmp.Or(wrong...); err != nil {
+		return nil, err
+	}
+	p, err := a.loadToFit(m, s)
+	if err != nil {
+		return nil, err
+	}
+	return p, a.checkOut(m, p, files...)
+}
+
+// intervalFlags steer the commands that give intervals.
+type intervalFlags struct {
+	Level    float64 `placeholder:"SHARE" default:"0.95" help:"What the intervals are to cover (default: ${default})."`
+	Variance string  `placeholder:"HOW" enum:"auto,given,estimated" default:"auto" help:"Weights of sums of squares are inverse variances as given, or up to a factor that is estimated; auto, the default, goes by the residuals."`
+}
+
+func (f *intervalFlags) variance() study.Variance { return study.Variance(f.Variance) }
+
+func (f *intervalFlags) check() error {
+	if !(f.Level > 0 && f.Level < 1) {
+		return flagError("--level", "%g is not between 0 and 1", f.Level).Mendf("give 0.9 for 90%% intervals")
+	}
+	return nil
+}
+
 type fitCommand struct {
 	modelFlags
 	searchFlags
+	Errors bool `help:"Add standard errors, correlations and intervals, from the Hessian."`
+	intervalFlags
 	batchFlags
 }
 
 func (*fitCommand) Help() string {
 	return "Ctrl-C stops the search and writes the best point so far. Weighting runs are saved as they end, " +
-		"so the same command carries on after a stop.\n\nExample:\n\n\tshoal fit model.shoal --reweight --out results"
+		"so the same command carries on after a stop.\n\nExample:\n\n\tshoal fit model.shoal --reweight --errors --out results"
 }
 
 func (c *fitCommand) Run(a *app) error {
-	p, err := a.loadToFit(&c.modelFlags, &c.searchFlags)
-	if err != nil {
-		return err
+	var files []string
+	if c.Errors {
+		files = report.ErrorsFiles
 	}
-	if err := a.checkOut(&c.modelFlags, p); err != nil {
+	p, err := a.loadToStudy(&c.modelFlags, &c.searchFlags, files, c.check())
+	if err != nil {
 		return err
 	}
 	var o *study.Outcome
@@ -125,7 +158,7 @@ func (c *fitCommand) Run(a *app) error {
 		return err
 	}
 	a.summarise(o)
-	if err := a.writeOutcome(&c.modelFlags, o); err != nil {
+	if err := c.write(a, o); err != nil {
 		return err
 	}
 	// A finished fit can't be extended, so its runs would only stand in the way of the next.
@@ -135,6 +168,35 @@ func (c *fitCommand) Run(a *app) error {
 		}
 	}
 	return convergence(o.Converged())
+}
+
+// write writes the fit, even if its errors can't be had.
+func (c *fitCommand) write(a *app, o *study.Outcome) error {
+	r, err := report.New(o)
+	if err != nil {
+		return err
+	}
+	known := len(r.Told())
+	switch {
+	case !c.Errors:
+		if names, looked := o.Undetermined(a.ctx, c.Threads); looked {
+			r.AddUndetermined(names)
+		}
+	case !o.Converged():
+		r.Find(report.Caution, "There are no standard errors, because the fit did not converge.")
+	default:
+		var e *study.Errors
+		a.log.Info().Int("parameters", len(o.Point)).Msg("standard errors")
+		if e, err = o.Errors(a.ctx, c.variance(), c.Level, c.Threads); err == nil {
+			r.AddErrors(e)
+		} else {
+			r.Find(report.Caution, "There are no standard errors: %v.", err)
+		}
+	}
+	for _, sentence := range r.Told()[known:] {
+		a.printf("%s\n", sentence)
+	}
+	return errors.Join(a.write(&c.modelFlags, r), err)
 }
 
 // convergence ends a command that has written its results.

@@ -38,7 +38,7 @@ func (a *app) start(what string) *progress {
 func (a *app) showing(what string, s study.Settings, work func(study.Settings) error) error {
 	p := a.start(what)
 	defer p.end()
-	if s.Progress = p.search; s.Batch != nil {
+	if s.Progress, s.Transition = p.search, p.transition; s.Batch != nil {
 		s.Batch.Progress = p.stage
 	}
 	return work(s)
@@ -73,6 +73,18 @@ func (p *progress) search(s search.Progress) {
 			event.Str("run", s.Run)
 		}
 		event.Msg(p.what)
+	}
+}
+
+// transition shows how far one of several chains has come.
+func (p *progress) transition(chain, done, total int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bar != nil {
+		p.bar.Describe(fmt.Sprintf("%s chain %d: %d of %d", p.what, chain+1, done, total))
+	} else if time.Since(p.logged) > logEvery {
+		p.logged = time.Now()
+		p.app.log.Info().Int("chain", chain+1).Int("done", done).Int("of", total).Msg(p.what)
 	}
 }
 

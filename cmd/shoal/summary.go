@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -57,22 +58,19 @@ func (a *app) listRuns(heading string, results []batch.Result[study.Estimate], n
 	a.tabulate(rows)
 }
 
-// finish prints what many fits found and writes their results. It ends as not
-// converged if any of them failed or did not converge, or if the rest is not sound.
+// finish concludes a study of many fits, all of which should have converged.
 func (a *app) finish(m *modelFlags, r *report.Results, results []batch.Result[study.Estimate], name func(int) string, sound bool) error {
-	if err := a.tell(m, r); err != nil {
-		return err
-	}
-	if err := a.reportFailures(batch.Failures(results, name), len(results)); err != nil {
-		return err
-	}
-	return convergence(sound && !slices.ContainsFunc(results, func(r batch.Result[study.Estimate]) bool { return !r.Value.Converged }))
+	astray := slices.ContainsFunc(results, func(r batch.Result[study.Estimate]) bool { return !r.Value.Converged })
+	return a.conclude(m, r, batch.Failures(results, name), len(results), sound && !astray)
 }
 
-// tell prints what a study found, and writes its results.
-func (a *app) tell(m *modelFlags, r *report.Results) error {
+// conclude prints what a study found and writes its results. It ends as not converged if runs failed or the rest is not sound.
+func (a *app) conclude(m *modelFlags, r *report.Results, failures []batch.Failure, runs int, sound bool) error {
 	for _, sentence := range r.Told() {
 		a.printf("%s\n", sentence)
 	}
-	return a.write(m, r)
+	if err := a.write(m, r); err != nil {
+		return err
+	}
+	return cmp.Or(a.reportFailures(failures, runs), convergence(sound))
 }

@@ -92,7 +92,7 @@ func (r *Results) addValues(file string, m *ecosystem.Model, values []float64) {
 // headlines returns the series of whole species that are not all zero, among some quantities or, with none, among all but abundance and catch.
 func headlines(e *study.Estimate, quantities ...ecosystem.Quantity) []study.Series {
 	return slices.DeleteFunc(slices.Clone(e.Series), func(s study.Series) bool {
-		wanted := slices.Contains(quantities, s.Quantity) || quantities == nil && s.Quantity != ecosystem.Abundance && s.Quantity != ecosystem.Catch
+		wanted := slices.Contains(quantities, s.Quantity) || quantities == nil && isHeadline(s.Quantity)
 		return !wanted || !s.Whole || Series{Values: s.Values}.empty()
 	})
 }
@@ -102,3 +102,10 @@ func heading(s study.Series) string { return AxisOf(s.Quantity).Label + ": " + s
 
 // percentAbove is how far x is above a reference, in per cent.
 func percentAbove(x, reference float64) float64 { return 100 * (x/reference - 1) }
+
+func isHeadline(q ecosystem.Quantity) bool { return q != ecosystem.Abundance && q != ecosystem.Catch }
+
+// drawn leaves out the figures that have nothing to show.
+func drawn(figures ...Figure) []Figure {
+	return slices.DeleteFunc(figures, func(f Figure) bool { return len(f.Panels) == 0 })
+}

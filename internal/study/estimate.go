@@ -199,3 +199,12 @@ func baseFit(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) 
 	}
 	return o, ctx.Err()
 }
+
+// intervals sums up a sample of points, each with n parameters, and a sample of the series' values.
+func (r seriesReader) intervals(points, values [][]float64, n int, level float64) Intervals {
+	size := 0
+	for _, s := range r.laid {
+		size += len(s.Values)
+	}
+	return Intervals{Level: level, Parameters: percentiles(points, n, level), Series: r.split(percentiles(values, size, level))}
+}

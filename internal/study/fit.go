@@ -18,6 +18,8 @@ type Settings struct {
 	Threads int // 0 for all cores
 	// Progress, if set, hears how each search is going.
 	Progress func(search.Progress)
+	// Transition, if set, hears how far each Markov chain has come.
+	Transition func(chain, done, total int)
 	// Batch, if set, saves each run as it ends, and may hand the runs to Slurm.
 	Batch *batch.Batch
 

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"shoal/internal/batch"
+	"shoal/internal/diag"
+	"shoal/internal/report"
+	"shoal/internal/study"
+	"shoal/search"
+)
+
+func init() {
+	register(command{34, uncertainty, "mcmc", "Sample the posterior with the No-U-Turn sampler.", func() runner { return &mcmcCommand{} }})
+}
+
+type mcmcCommand struct {
+	modelFlags
+	searchFlags
+	Runs       int     `aliases:"chains" placeholder:"N" default:"4" help:"The number of chains; also --chains (default: ${default})."`
+	Draws      int     `placeholder:"N" default:"1000" help:"The draws that each chain keeps (default: ${default})."`
+	Warmup     int     `placeholder:"N" default:"1000" help:"The transitions before those, which tune the sampler (default: ${default})."`
+	Acceptance float64 `placeholder:"SHARE" default:"0.8" help:"A higher one takes smaller steps, and diverges less (default: ${default})."`
+	Depth      int     `placeholder:"N" default:"10" help:"A transition takes under 2^N gradients (default: ${default})."`
+	intervalFlags
+	batchFlags
+}
+
+func (*mcmcCommand) Help() string {
+	return "The chains start from the fit. A parameter without a prior is uniform between its bounds.\n\n" +
+		"Example:\n\n\tshoal mcmc model.shoal --chains 4 --draws 1000 --out posterior"
+}
+
+func (c *mcmcCommand) checkSampler() error {
+	switch {
+	case c.Draws < 8 || c.Warmup < 1:
+		return flagError("--draws, --warmup", "too few transitions").Mendf("give at least 8 draws and 1 of warm-up")
+	case !(c.Acceptance > 0 && c.Acceptance < 1):
+		return flagError("--acceptance", "%g is not between 0 and 1", c.Acceptance).Mendf("give, say, 0.95")
+	case c.Depth < 1 || c.Depth > 20:
+		return flagError("--depth", "%d is no depth", c.Depth).Mendf("give 1 to 20")
+	}
+	return nil
+}
+
+func (c *mcmcCommand) Run(a *app) error {
+	p, err := a.loadToStudy(&c.modelFlags, &c.searchFlags, report.MCMCFiles, checkRuns("--runs", c.Runs), c.check(), c.checkSampler())
+	if err != nil {
+		return err
+	}
+	if len(p.Model.Estimated()) == 0 {
+		return diag.Errorf(diag.Pos{File: p.Path}, "no parameter is estimated, so there is nothing to sample").Mendf("give one bounds, as in `param k = 0.1 in 0.01..1`")
+	}
+	sampler := search.Sampler{Warmup: c.Warmup, Draws: c.Draws, Acceptance: c.Acceptance, MaxDepth: c.Depth}
+	var posterior *study.Posterior
+	if err := a.inBatch("mcmc", &c.modelFlags, &c.batchFlags, p.Files, func(s study.Settings) (err error) {
+		posterior, err = study.MCMC(a.ctx, p, c.Runs, sampler, c.variance(), s)
+		return err
+	}); err != nil {
+		return err
+	}
+	r, mixed, err := report.MCMC(posterior, c.Level)
+	if err != nil {
+		return err
+	}
+	return a.conclude(&c.modelFlags, r, batch.Failures(posterior.Chains, report.ChainName), c.Runs, mixed)
+}

@@ -1,0 +1,40 @@
+package main
+
+import (
+	"shoal/internal/report"
+	"shoal/internal/study"
+)
+
+func init() {
+	register(command{31, uncertainty, "retro", "Refit without the last years: Mohn's rho and hindcast skill.", func() runner { return &retroCommand{} }})
+}
+
+type retroCommand struct {
+	modelFlags
+	searchFlags
+	Runs int `aliases:"peels" placeholder:"N" default:"5" help:"The number of years to peel off; also --peels (default: ${default})."`
+	batchFlags
+}
+
+func (*retroCommand) Help() string {
+	return "Each peel has the weights of the full fit, and predicts the next year's indices.\n\nExample:\n\n\tshoal retro model.shoal --peels 5 --out retro"
+}
+
+func (c *retroCommand) Run(a *app) error {
+	p, err := a.loadToStudy(&c.modelFlags, &c.searchFlags, report.RetroFiles, checkRuns("--runs", c.Runs))
+	if err != nil {
+		return err
+	}
+	var retro *study.Retrospective
+	if err := a.inBatch("retro", &c.modelFlags, &c.batchFlags, p.Files, func(s study.Settings) (err error) {
+		retro, err = study.Retro(a.ctx, p, c.Runs, s)
+		return err
+	}); err != nil {
+		return err
+	}
+	r, err := report.Retro(retro)
+	if err != nil {
+		return err
+	}
+	return a.finish(&c.modelFlags, r, report.PeelFits(retro), report.PeelName, retro.Base.Converged())
+}

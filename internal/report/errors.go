@@ -1,0 +1,131 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"shoal/internal/study"
+)
+
+// ErrorsFiles is what AddErrors adds.
+var ErrorsFiles = []string{intervalsFile, correlationsFile}
+
+const (
+	intervalsFile    = "intervals.csv"
+	correlationsFile = "correlations.csv"
+)
+
+// addIntervals gives the parameters and the standard series their uncertainty, and returns the parameters' table.
+func (r *Results) addIntervals(in study.Intervals, kind string) *Table {
+	r.StdErrors, r.Interval = in.Parameters.StdErrors, fmt.Sprintf("%.4g%% %s", 100*in.Level, kind)
+	for i, band := range in.Series {
+		r.Series[i].StdErrors, r.Series[i].Lower, r.Series[i].Upper = band.StdErrors, band.Lower, band.Upper
+	}
+	t := r.AddTable(intervalsFile, "name", "value", "std_error", "lower", "upper")
+	t.Title = "Estimates, each with its " + r.Interval
+	for i, p := range r.outcome.Problem.Parameters {
+		t.Add(Text(p.Name), Number(r.outcome.Point[i]), Number(in.Parameters.StdErrors[i]), Number(in.Parameters.Lower[i]), Number(in.Parameters.Upper[i]))
+	}
+	r.Set("level", Number(in.Level))
+	return t
+}
+
+// bands draws the series of whole species with their intervals.
+func (r *Results) bands() Figure {
+	f := Figure{Title: "The stock, with its " + r.Interval, CSV: seriesFile}
+	for _, s := range r.Series {
+		if isHeadline(s.Quantity) && s.Whole && !s.empty() {
+			years, y := Floats(s.Years), AxisOf(s.Quantity)
+			f.Panels = append(f.Panels, Panel{Title: y.Label + ": " + s.Stock, X: Year, Y: y, Marks: []Mark{
+				Band{Name: r.Interval, X: years, Low: s.Lower, High: s.Upper, Colour: Blue}, Line{Name: "estimate", X: years, Y: s.Values, Colour: Blue},
+			}})
+		}
+	}
+	return f
+}
+
+// addScale says how the weights were read.
+func (r *Results) addScale(l study.Likelihood) {
+	switch l.Variance {
+	case study.GivenVariance:
+		r.Find(Note, "The weights of sums of squares are taken for inverse variances; the residual variance is %.3g times what they state.", l.Dispersion)
+	case study.EstimatedVariance:
+		r.Find(Note, "The weights of sums of squares are taken for inverse variances up to one factor, which the residuals put at %.3g.", l.Dispersion)
+	default:
+		return
+	}
+	r.Set("variance", Text(string(l.Variance)))
+	r.Set("dispersion", Number(l.Dispersion))
+}
+
+// AddUndetermined names the parameters that the data don't determine.
+func (r *Results) AddUndetermined(names []string) {
+	if r.Set("undetermined", Texts(names)); len(names) > 0 {
+		r.Find(Caution, "The data don't determine these parameters, so fix them or give them priors: %s.", someOf(names))
+	}
+}
+
+// AddErrors adds standard errors, correlations and intervals to the results of a fit.
+func (r *Results) AddErrors(e *study.Errors) {
+	const farShift = 0.25 // standard errors
+	r.addScale(e.Likelihood)
+	r.AddUndetermined(e.Undetermined)
+	if len(e.OnBound) > 0 {
+		r.Find(Note, "Parameters on bounds have no errors, and the other errors take them as known: %s.", someOf(e.OnBound))
+	}
+	if e.Shift > farShift {
+		r.Find(Caution, "The score weighs its components otherwise than a likelihood does, and estimates lie up to %.2g standard errors "+
+			"from the likelihood's maximum, where the errors were taken.", e.Shift)
+	}
+	section := Section{
+		Title: "Standard errors", Tables: []*Table{r.addIntervals(e.Intervals, "interval")},
+		Text: []string{"These come from the curvature of the likelihood. They take every observation as independent and the model as right, " +
+			"so they are too narrow where the fish in a sample are alike. Compare them with a bootstrap."},
+	}
+	section.Figures = drawn(r.bands(), r.correlations(e))
+	r.AddSection(section)
+}
+
+// correlations adds the table of all pairs, and draws the parameters that are most bound up with another.
+func (r *Results) correlations(e *study.Errors) Figure {
+	const most, tight = 30, 0.95
+	t := r.AddTable(correlationsFile, "name", "other", "correlation")
+	name := func(i int) string { return r.outcome.Problem.Parameters[e.Kept[i]].Name }
+	var pairs []string
+	strongest, shown := make([]float64, len(e.Kept)), make([]int, len(e.Kept))
+	for i := range e.Kept {
+		shown[i] = i
+		for j := range i {
+			c := e.Correlation(i, j)
+			strongest[i], strongest[j] = max(strongest[i], math.Abs(c)), max(strongest[j], math.Abs(c))
+			if t.Add(Text(name(j)), Text(name(i)), Number(c)); math.Abs(c) > tight {
+				pairs = append(pairs, name(j)+" and "+name(i))
+			}
+		}
+	}
+	if len(pairs) > 0 {
+		r.Find(Note, "Correlations beyond ±%g: %s.", tight, someOf(pairs))
+	}
+	slices.SortStableFunc(shown, func(i, j int) int { return cmp.Compare(strongest[j], strongest[i]) })
+	shown = shown[:min(len(shown), most)]
+	slices.Sort(shown)
+	f := Figure{Title: "Correlations of the estimates", CSV: correlationsFile, Size: Large}
+	if len(shown) < 2 {
+		return f
+	}
+	if len(e.Kept) > most {
+		f.Caption = fmt.Sprintf("The %d parameters with the strongest correlations.", most)
+	}
+	heat, axis := Heat{Diverging: true}, Axis{Label: "Parameter"}
+	for _, i := range shown {
+		var row []float64
+		for _, j := range shown {
+			row = append(row, e.Correlation(i, j))
+		}
+		heat.Values, axis.Categories = append(heat.Values, row), append(axis.Categories, name(i))
+	}
+	f.Panels = []Panel{{X: axis, Y: axis, Marks: []Mark{heat}}}
+	return f
+}

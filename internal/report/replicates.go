@@ -1,0 +1,155 @@
+package report
+
+import (
+	"math"
+	"path/filepath"
+	"strconv"
+
+	"shoal/internal/study"
+)
+
+// What Bootstrap and Jitter add to the standard files.
+var (
+	BootstrapFiles = []string{replicatesFile, replicateSeriesFile, intervalsFile}
+	JitterFiles    = []string{jitterFile, jitterSeriesFile, bestFile}
+)
+
+const (
+	replicatesFile      = "replicates.csv"
+	replicateSeriesFile = "replicate_series.csv"
+	jitterFile          = "jitter.csv"
+	jitterSeriesFile    = "jitter_series.csv"
+	bestFile            = "best_params.csv"
+)
+
+// RunName is what users know a run by: its number, from 1.
+func RunName(index int) string { return strconv.Itoa(index + 1) }
+
+// ofReplicates returns the results of a fit, with a row for each of its replicates and their series of whole species.
+func ofReplicates(all *study.Replicates, file, seriesFile string, name func(int) string) (*Results, []Run, error) {
+	r, err := New(all.Base)
+	if err != nil {
+		return nil, nil, err
+	}
+	r.account(all.Runs, name)
+	t := r.AddTable(file, append([]string{"run", "score", "converged"}, r.estimatedNames()...)...)
+	var runs []Run
+	var keys []Cell
+	for i, run := range all.Runs {
+		row := make([]Cell, len(t.Columns))
+		if row[0], row[2] = Int(i+1), Bool(run.Value.Converged); run.Err == nil {
+			row[1] = Number(run.Value.Score)
+			for k, p := range all.Base.Free {
+				row[3+k] = Number(run.Value.Values[p])
+			}
+			runs, keys = append(runs, Run{Series: asSeries(headlines(&run.Value))}), append(keys, Int(i+1))
+		}
+		t.Add(row...)
+	}
+	r.addRunSeries(seriesFile, "run", keys, runs)
+	return r, runs, nil
+}
+
+func (r *Results) estimatedNames() []string {
+	var names []string
+	for _, p := range r.outcome.Problem.Parameters {
+		names = append(names, p.Name)
+	}
+	return names
+}
+
+// ReplicateName names a bootstrap's runs by their folders, if they have any.
+func ReplicateName(plan study.BootstrapPlan) func(int) string {
+	if plan.Resampling != study.Folders {
+		return RunName
+	}
+	return func(i int) string { return RunName(i) + " (" + filepath.Base(plan.Folders[i]) + ")" }
+}
+
+// Bootstrap returns the results of a fit with the percentiles of its replicates.
+func Bootstrap(b *study.Bootstrapped, level float64) (*Results, error) {
+	r, _, err := ofReplicates(&b.Replicates, replicatesFile, replicateSeriesFile, ReplicateName(b.Plan))
+	if err != nil {
+		return nil, err
+	}
+	r.Set("resampling", Text(string(b.Plan.Resampling)))
+	r.Set("reweighted_replicates", Bool(b.Plan.Reweight))
+	if len(b.Unchanged) > 0 {
+		r.Find(Caution, "These data can't be drawn, and are the same in every replicate: %s.", someOf(b.Unchanged))
+	}
+	used := 0
+	for _, run := range b.Runs {
+		if run.Value.Converged {
+			used++
+		}
+	}
+	if needed := int(math.Ceil(2/(1-level) - 1 - 1e-9)); used < needed {
+		r.Find(Caution, "%d replicates are too few for %.4g%% intervals, which need at least %d; those given are only their range.", used, 100*level, needed)
+	}
+	table := r.addIntervals(b.Intervals(level), "bootstrap interval")
+	r.AddSection(Section{
+		Title: "Bootstrap", Tables: []*Table{table}, Figures: drawn(r.bands()),
+		Text: []string{"Percentiles of the " + strconv.Itoa(used) + " replicates that converged. Resampling: " + string(b.Plan.Resampling) + "."},
+	})
+	return r, nil
+}
+
+// Jitter returns the results of a fit, and how far those from other starts agree with it.
+func Jitter(j *study.Replicates) (*Results, error) {
+	const mostLines = 50
+	r, runs, err := ofReplicates(j, jitterFile, jitterSeriesFile, RunName)
+	if err != nil {
+		return nil, err
+	}
+	base := j.Base.Estimate()
+	best, scores := &base, Points{Name: "other starts", Colour: Blue}
+	for i := range j.Runs {
+		if run := &j.Runs[i]; run.Err == nil && run.Value.Score < best.Score {
+			best = &run.Value
+		}
+	}
+	agreeing := 0
+	for i, run := range j.Runs {
+		if run.Err != nil {
+			continue
+		}
+		if scores.X, scores.Y = append(scores.X, float64(i+1)), append(scores.Y, run.Value.Score); study.Agree(run.Value.Score, best.Score) {
+			agreeing++
+		}
+	}
+	r.addValues(bestFile, j.Base.Model, best.Values)
+	r.Set("best_score", Number(best.Score))
+	r.Set("runs_at_best", Int(agreeing))
+	if study.Agree(base.Score, best.Score) {
+		r.Find(Good, "No start did better than the fit, and %d of %d reached its score of %.8g.", agreeing, len(j.Runs), base.Score)
+	} else {
+		r.Find(Caution, "The fit is not the best minimum: it scores %.8g, and %d of %d other starts reached %.8g. Fit again with --params %s.",
+			base.Score, agreeing, len(j.Runs), best.Score, bestFile)
+	}
+
+	runs = runs[:min(len(runs), mostLines)]
+	for i := range runs {
+		runs[i].Name, runs[i].Colour = "other starts", Sky
+	}
+	runs = append(runs, Run{Name: "the fit", Series: asSeries(headlines(&base)), Colour: Black})
+	r.AddSection(Section{Title: "Jitter", Tables: []*Table{lastYearSpread(j, best)}, Figures: drawn(Figure{
+		Title: "The score from each start", CSV: jitterFile,
+		Panels: []Panel{{X: Axis{Label: "Run", Whole: true}, Y: Axis{Label: "Score"}, Marks: []Mark{Rule{Name: "the fit", At: base.Score, Colour: Black}, scores}}},
+	}, Trajectories("The stock from each start", jitterSeriesFile, runs))})
+	return r, nil
+}
+
+// lastYearSpread says how far the runs that converged are from the best in the last year.
+func lastYearSpread(j *study.Replicates, best *study.Estimate) *Table {
+	t := &Table{Title: "The last year in the runs that converged, against the best fit", Columns: []string{"quantity", "lowest, %", "highest, %"}}
+	for _, s := range headlines(best) {
+		year, least, most := s.Years[len(s.Years)-1], 0.0, 0.0
+		for _, run := range j.Runs {
+			if change := percentAbove(run.Value.Match(s).In(year), s.In(year)); run.Value.Converged && !math.IsNaN(change) {
+				least, most = min(least, change), max(most, change)
+			}
+		}
+		t.Add(Text(heading(s)), Number(least), Number(most))
+	}
+	return t
+}

@@ -1,0 +1,112 @@
+package study
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"shoal/search"
+)
+
+// Errors is the normal approximation to a fit's likelihood.
+type Errors struct {
+	search.Uncertainty
+	Intervals
+	Likelihood Likelihood
+	// Shift is the farthest that an estimate lies from the likelihood's own maximum, in standard errors.
+	// It is 0 if the likelihood is Proportional.
+	Shift float64
+}
+
+// Errors measures the curvature of the likelihood at its maximum, and carries it over to the yearly series by the delta method.
+func (o *Outcome) Errors(ctx context.Context, v Variance, level float64, threads int) (*Errors, error) {
+	e := &Errors{Likelihood: o.Likelihood(v), Intervals: Intervals{Level: level}}
+	top, err := e.Likelihood.maximum(ctx, threads)
+	if err != nil {
+		return nil, err
+	}
+	if e.Uncertainty, err = search.Hessian(ctx, e.Likelihood.Problem, top, threads); err != nil {
+		return nil, err
+	}
+	z := distuv.UnitNormal.Quantile((1 + level) / 2)
+	for i, p := range o.Problem.Parameters {
+		se := e.StdErrors[i]
+		lower, upper := interval(o.Point[i], z*se, p.Log)
+		if e.Parameters.add(se, max(lower, p.Lower), min(upper, p.Upper)); se > 0 {
+			e.Shift = max(e.Shift, math.Abs(top[i]-o.Point[i])/se)
+		}
+	}
+	reader := o.seriesReader()
+	var band Band
+	values := reader.flat()
+	gradients := jacobian(values, o.Problem.Parameters, top)
+	for k, value := range values(o.Point) {
+		se := e.StdError(gradients[k])
+		if se <= 1e-9*math.Abs(value) && slices.ContainsFunc(gradients[k], func(g float64) bool { return g != 0 }) {
+			se = math.NaN() // it rests on parameters on bounds alone, and is not known exactly for that
+		}
+		lower, upper := interval(value, z*se, value > 0)
+		band.add(se, lower, upper)
+	}
+	e.Series = reader.split(band)
+	return e, ctx.Err()
+}
+
+// maximum returns the point of greatest likelihood, which is the fit's own where the two are proportional.
+func (l Likelihood) maximum(ctx context.Context, threads int) ([]float64, error) {
+	if l.Proportional {
+		return l.Start(), nil
+	}
+	result, err := search.Minimize(ctx, l.Problem, search.Settings{Stages: search.Local(), Threads: threads})
+	return result.Point, err
+}
+
+// interval is x ± reach, or the same on a log scale.
+func interval(x, reach float64, log bool) (lower, upper float64) {
+	if log {
+		return x * math.Exp(-reach/x), x * math.Exp(reach/x)
+	}
+	return x - reach, x + reach
+}
+
+// jacobian returns the gradient of each of f's values, by central differences within the bounds.
+// A model has many more yearly values than parameters, so this is far cheaper than an adjoint for each.
+func jacobian(f func([]float64) []float64, parameters []search.Parameter, x []float64) [][]float64 {
+	const step, rounding = 1e-5, 1e-13
+	gradients := make([][]float64, len(f(x)))
+	for k := range gradients {
+		gradients[k] = make([]float64, len(x))
+	}
+	for i, p := range parameters {
+		h := step * math.Abs(x[i])
+		if !p.Log {
+			h = max(h, step*min(1, p.Upper-p.Lower)/100)
+		}
+		lo, hi := slices.Clone(x), slices.Clone(x)
+		lo[i], hi[i] = max(x[i]-h, p.Lower), min(x[i]+h, p.Upper)
+		below, above := f(lo), f(hi)
+		for k := range gradients {
+			if change := above[k] - below[k]; !(math.Abs(change) <= rounding*math.Abs(above[k])) {
+				gradients[k][i] = change / (hi[i] - lo[i])
+			}
+		}
+	}
+	return gradients
+}
+
+// Undetermined names the parameters that the data don't determine. It looks only where that
+// adds little to the cost of a fit that converged, and says whether it did.
+func (o *Outcome) Undetermined(ctx context.Context, threads int) (names []string, looked bool) {
+	const alwaysCheap = 100 // gradients
+	if !o.Converged() || 2*len(o.Point) > max(alwaysCheap, o.effort()/6) {
+		return nil, false
+	}
+	problem := o.Problem
+	if l := o.Likelihood(AutoVariance); l.Proportional {
+		problem = l.Problem
+	}
+	u, err := search.Hessian(ctx, problem, o.Point, threads)
+	return u.Undetermined, err == nil
+}

@@ -1,0 +1,53 @@
+package study
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"shoal/dsl"
+	"shoal/formula"
+	"shoal/internal/batch"
+)
+
+// Replicates is a fit and many more of its kind.
+type Replicates struct {
+	Base *Outcome
+	Runs []batch.Result[Estimate]
+}
+
+// Jitter fits a model, and then again with the same weights from n starts scattered about its own.
+// spread is the standard deviation of a start's logarithm.
+func Jitter(ctx context.Context, p *dsl.Project, n int, spread float64, s Settings) (*Replicates, error) {
+	base, err := baseFit(ctx, p, s)
+	if err != nil {
+		return nil, err
+	}
+	runs, err := Runs(ctx, s, "starts", n, func(ctx context.Context, _ int, own Settings) (Estimate, error) {
+		m, rng := base.Model.Clone(), rand.New(rand.NewPCG(own.Seed, 0))
+		for _, i := range base.Free {
+			m.Parameters[i].Value = scatter(rng, base.Project.Model.Parameters[i], spread)
+		}
+		return estimateOf(fit(ctx, weighed(p, m), own))
+	})
+	return &Replicates{base, runs}, err
+}
+
+// scatter draws a value near a parameter's own, within its bounds: by a ratio if
+// it can't change sign, and otherwise by a difference. Bounds are often too wide to give the scale.
+func scatter(rng *rand.Rand, p formula.Parameter, spread float64) float64 {
+	for range 100 {
+		z := spread * rng.NormFloat64()
+		x := p.Value + z*min((p.Upper-p.Lower)/4, max(math.Abs(p.Value), 1))
+		if p.Value != 0 && (p.Lower >= 0 || p.Upper <= 0 || p.Log) {
+			x = p.Value * math.Exp(z)
+		}
+		if p.Lower <= x && x <= p.Upper {
+			return x
+		}
+	}
+	return min(p.Lower+rng.Float64()*(p.Upper-p.Lower), p.Upper) // the bounds are narrow beside the spread
+}
+
+// Agree reports whether two scores are those of one minimum, to ten times a search's tolerance.
+func Agree(a, b float64) bool { return math.Abs(a-b) <= 1e-5*(1+math.Abs(b)) }

@@ -1,0 +1,124 @@
+package study
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"shoal/likelihood"
+	"shoal/search"
+)
+
+// Variance says how the weights of sums of squares are read.
+type Variance string
+
+// The readings.
+const (
+	// GivenVariance takes each weight for an inverse variance.
+	GivenVariance Variance = "given"
+	// EstimatedVariance takes the weights for inverse variances up to one factor, which the residuals give.
+	EstimatedVariance Variance = "estimated"
+	// AutoVariance is GivenVariance unless the residuals contradict it.
+	AutoVariance Variance = "auto"
+)
+
+// Likelihood is a fit's objective on the scale of a negative log-likelihood:
+//
+//	Σ w·S/(2φ) over sums of squares + Σ w·D/2 over deviances + Σ w·L over log-likelihoods
+type Likelihood struct {
+	search.Problem
+	// Variance is the reading that was taken, or empty if there are no weighted sums of squares.
+	Variance Variance
+	// Dispersion is Σ w·S over its degrees of freedom. It is φ with EstimatedVariance; otherwise φ is 1.
+	Dispersion float64
+	// Proportional says that this is a multiple of the fit's objective, and so has the same minimum.
+	Proportional bool
+}
+
+// Likelihood scales the outcome's components by their forms.
+func (o *Outcome) Likelihood(v Variance) Likelihood {
+	l := Likelihood{Dispersion: math.NaN(), Proportional: true}
+	phi := 1.0
+	if sum, df := o.residual(); df > 0 {
+		const doubt = 0.001 // in each tail
+		l.Dispersion, l.Variance = sum/df, GivenVariance
+		chance := distuv.ChiSquared{K: df}.CDF(sum)
+		if contradicted := chance < doubt || chance > 1-doubt; sum > 0 && (v == EstimatedVariance || v == AutoVariance && contradicted) {
+			l.Variance, phi = EstimatedVariance, l.Dispersion
+		}
+	}
+	factors, common := make([]float64, len(o.Scores)), 0.0
+	for i, c := range o.Model.Components {
+		switch {
+		case o.Problem.Components[i].Profiled || c.Form() == likelihood.NegativeLogLikelihood:
+			factors[i] = 1
+		case o.isSquares(i):
+			factors[i] = 0.5 / phi
+		default:
+			factors[i] = 0.5
+		}
+		if c.Weight != 0 && c.Term.Role() != likelihood.Constraint && (c.Data != nil || o.Scores[i] != 0) {
+			common = cmp.Or(common, factors[i])
+			l.Proportional = l.Proportional && factors[i] == common
+		}
+	}
+	for i, c := range o.Model.Components {
+		// A constraint is a wall and no likelihood, so it keeps its height beside the data.
+		if c.Term.Role() == likelihood.Constraint {
+			factors[i] = cmp.Or(common, 1)
+		}
+		factors[i] *= c.Weight
+	}
+	l.Problem = o.Problem.Weighted(factors)
+	return l
+}
+
+// isSquares reports whether the ith component is a weighted sum of squares of data.
+func (o *Outcome) isSquares(i int) bool {
+	c := o.Model.Components[i]
+	return c.Data != nil && c.Form() == likelihood.Squares && !o.Problem.Components[i].Profiled
+}
+
+// residual returns Σ w·S over the sums of squares, and its degrees of freedom.
+// The estimated parameters are charged to all the data in proportion to their size.
+func (o *Outcome) residual() (sum, df float64) {
+	all := 0.0
+	for i, c := range o.Model.Components {
+		if c.Data == nil || c.Weight == 0 {
+			continue
+		}
+		size := c.Data.Size()
+		n := float64(cmp.Or(size.Informative, size.Total) - o.coefficients(i))
+		if all += n; o.isSquares(i) {
+			sum, df = sum+c.Weight*o.Scores[i], df+n
+		}
+	}
+	if df <= 0 {
+		return 0, 0
+	}
+	return sum, df * (1 - float64(len(o.Point))/all)
+}
+
+// coefficients counts the slopes and intercepts that the ith component fits for itself.
+func (o *Outcome) coefficients(i int) int {
+	c := o.Model.Components[i]
+	index, ok := c.Term.(*likelihood.Index)
+	if !ok {
+		return 0
+	}
+	n := 0
+	for _, line := range o.Fits[i].Lines {
+		if !slices.ContainsFunc(c.Data.Samples, func(s *likelihood.Sample) bool { return s.Area == line.Area && !math.IsNaN(s.Observed[line.Cell]) }) {
+			continue
+		}
+		if index.Slope == nil {
+			n++
+		}
+		if index.Intercept == nil {
+			n++
+		}
+	}
+	return n
+}

@@ -1,0 +1,142 @@
+package study
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"shoal/ecosystem"
+	"shoal/likelihood"
+)
+
+// fittedTruth takes a fit for the truth, with the noise that its data show.
+// An index on a log scale has the variance that its weight states, where weights are read so.
+func (o *Outcome) fittedTruth(v Variance) *Truth {
+	t, given := o.Truth(0), o.Likelihood(v).Variance == GivenVariance
+	for i, c := range o.Model.Components {
+		if !t.Drawn(i) {
+			continue
+		}
+		var squares, size, n float64
+		for k, s := range c.Data.Samples {
+			for cell, x := range s.Observed {
+				switch expected := t.expected[i][k][cell]; {
+				case !multiplies(c) && !math.IsNaN(x):
+					squares, size, n = squares+(x-expected)*(x-expected), size+expected*expected, n+1
+				case x > 0 && expected > 0:
+					squares, size, n = squares+math.Pow(math.Log(x/expected), 2), size+1, n+1
+				}
+			}
+		}
+		if size == 0 {
+			continue
+		}
+		variance := squares / size * n / max(1, n-float64(o.coefficients(i)))
+		if given && multiplies(c) && o.isSquares(i) && c.Weight > 0 && c.Data.Samples[0].Count == nil {
+			variance = 1 / c.Weight
+		}
+		if multiplies(c) {
+			variance = math.Expm1(variance)
+		}
+		t.CV[i] = math.Sqrt(variance)
+	}
+	return t
+}
+
+// multiplies reports whether a component's errors are ratios, as those of a time series are unless it is fitted on a linear scale.
+func multiplies(c *likelihood.Component) bool {
+	index, ok := c.Term.(*likelihood.Index)
+	return c.Term.Role() == likelihood.Trend && (!ok || index.Log)
+}
+
+// shuffled returns a clone of the model in which each sample is its expected values plus the
+// residuals of a sample from the same step and area. Those move together, so they keep their correlations.
+func (t *Truth) shuffled(rng *rand.Rand) *ecosystem.Model {
+	m := t.model.Clone()
+	for i, c := range m.Components {
+		if !t.Drawn(i) {
+			continue
+		}
+		old := slices.Clone(c.Data.Samples)
+		for k, s := range old {
+			var alike []int
+			for j, other := range old {
+				if other.Step == s.Step && other.Area == s.Area {
+					alike = append(alike, j)
+				}
+			}
+			j, drawn := alike[rng.IntN(len(alike))], *s
+			drawn.Observed = transplant(c, fitted{s, t.expected[i][k]}, fitted{old[j], t.expected[i][j]})
+			c.Data.Samples[k] = &drawn
+		}
+	}
+	return m
+}
+
+// fitted is a sample beside what the model expects of it.
+type fitted struct {
+	*likelihood.Sample
+	expected []float64
+}
+
+func (f fitted) total() (sum float64) {
+	for _, x := range f.Observed {
+		if x > 0 {
+			sum += x
+		}
+	}
+	return sum
+}
+
+// transplant gives one sample the residuals of another, on the scale where their variance is about constant:
+// logarithms for ratios, square roots for numbers of fish, and otherwise the values themselves.
+func transplant(c *likelihood.Component, to, from fitted) []float64 {
+	_, means := c.Term.(*likelihood.Statistics)
+	counts := c.Term.Role() == likelihood.Composition && !means
+	scale := 1.0
+	if counts && c.Form() == likelihood.Squares && from.total() > 0 {
+		scale = math.Sqrt(to.total() / from.total()) // squares of shares take no heed of a sample's size
+	}
+	values := slices.Clone(to.Observed)
+	for cell, expected := range to.expected {
+		observed, theirs, share := from.Observed[cell], from.expected[cell], scale
+		if to.Count != nil && to.Count[cell] > 0 && !counts {
+			share = math.Sqrt(from.Count[cell] / to.Count[cell])
+		}
+		switch {
+		case math.IsNaN(values[cell]) || expected == 0:
+		case math.IsNaN(observed) || multiplies(c) && !(observed > 0 && theirs > 0):
+			values[cell] = expected
+		case multiplies(c):
+			values[cell] = expected * math.Pow(observed/theirs, share)
+		case counts:
+			values[cell] = math.Pow(max(0, math.Sqrt(expected)+share*(math.Sqrt(observed)-math.Sqrt(theirs))), 2)
+		default:
+			values[cell] = expected + share*(observed-theirs)
+		}
+	}
+	return values
+}
+
+// resampleYears returns a clone of the model in which the years with data are drawn with replacement.
+// A year keeps its place in time, and all its samples count as often as it was drawn.
+func resampleYears(rng *rand.Rand, model *ecosystem.Model) *ecosystem.Model {
+	m, years, times := model.Clone(), dataYears(model), map[int]int{}
+	for range years {
+		times[years[rng.IntN(len(years))]]++
+	}
+	for _, c := range m.Components {
+		if c.Data == nil {
+			continue
+		}
+		var samples []*likelihood.Sample
+		for _, s := range c.Data.Samples {
+			for range times[s.Year] {
+				again := *s
+				samples = append(samples, &again)
+			}
+		}
+		setSamples(c, samples)
+	}
+	return m
+}
