@@ -56,7 +56,7 @@ func Compare(all []*study.Contender) *Results {
 			runs[0].Colour = Black
 		}
 	}
-	r.addRunSeries(compareSeriesFile, "variant", keys, runs)
+	r.addSeriesOfRuns(compareSeriesFile, "variant", keys, runs)
 	r.Set("variants", variants)
 
 	r.AddSection(Section{

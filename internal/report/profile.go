@@ -56,7 +56,7 @@ func Profile(p *study.Profiled, v study.Variance, level float64) (*Results, erro
 			lowest = i
 		}
 	}
-	r.addRunSeries(profileSeriesFile, "at", keys, runs)
+	r.addSeriesOfRuns(profileSeriesFile, "at", keys, runs)
 	r.addScale(l)
 	r.judgeProfile(p, l, level, lowest)
 

@@ -46,7 +46,7 @@ func ofReplicates(all *study.Replicates, file, seriesFile string, name func(int)
 		}
 		t.Add(row...)
 	}
-	r.addRunSeries(seriesFile, "run", keys, runs)
+	r.addSeriesOfRuns(seriesFile, "run", keys, runs)
 	return r, runs, nil
 }
 

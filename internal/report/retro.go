@@ -44,7 +44,7 @@ func Retro(retro *study.Retrospective) (*Results, error) {
 	for i, peel := range retro.Peels {
 		runs, keys = append(runs, Run{Name: fmt.Sprint("to ", retro.LastYear-i-1), Series: asSeries(peel.Value.Series)}), append(keys, Int(i+1))
 	}
-	r.addRunSeries(retroFile, "peel", keys, runs)
+	r.addSeriesOfRuns(retroFile, "peel", keys, runs)
 
 	rhos := r.AddTable(rhoFile, "quantity", "stock", "rho")
 	rhos.Title = "Mohn's ρ"

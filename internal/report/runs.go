@@ -30,8 +30,8 @@ func asSeries(saved []study.Series) []Series {
 	return all
 }
 
-// addRunSeries adds a table of the yearly quantities of several runs. by names the column that tells them apart.
-func (r *Results) addRunSeries(file, by string, keys []Cell, runs []Run) *Table {
+// addSeriesOfRuns adds a table of the yearly quantities of several runs. by names the column that tells them apart.
+func (r *Results) addSeriesOfRuns(file, by string, keys []Cell, runs []Run) *Table {
 	t := r.AddTable(file, by, "quantity", "stock", "area", "whole", "year", "value", "unit")
 	for k, run := range runs {
 		for _, s := range run.Series {
