@@ -17,6 +17,9 @@ type layout struct {
 	// layer names a column whose values are among layers or, if that is nil, are the layers.
 	layer  string
 	layers []string
+	// wide also allows a column for each layer, in the place of the layer and value columns.
+	// The data then have only the layers that the table has. Without either, rows are of the last layer.
+	wide bool
 
 	ages, lengths bool
 	// counts marks a distribution: a cell without a row is 0, and is scored.
@@ -25,6 +28,35 @@ type layout struct {
 	adds bool
 	// yearly allows a table without steps, whose rows are for whole years.
 	yearly bool
+	// logged leaves out zeros, which have no logarithm.
+	logged bool
+}
+
+const zeroLogged = "zero, on a log scale"
+
+// lengthen gives a table with a column for each layer a row for each value instead. It returns the layers that the table has.
+func (sh *sheet) lengthen(l layout) []string {
+	lacks := func(names []string) func(string) bool {
+		return func(layer string) bool { return !slices.Contains(names, layer) }
+	}
+	if col := slices.Index(sh.Columns, l.layer); col >= 0 {
+		if found := slices.DeleteFunc(slices.Clone(l.layers), lacks(sh.texts(col))); len(found) == len(sh.texts(col)) {
+			return found
+		}
+		return l.layers // reading reports the one that is unknown
+	}
+	found := slices.DeleteFunc(slices.Clone(l.layers), lacks(sh.Columns))
+	if len(found) == 0 || slices.Contains(sh.Columns, l.value) {
+		return l.layers[len(l.layers)-1:]
+	}
+	long := &syntax.Table{At: sh.At, Name: sh.Name, Columns: slices.Concat(sh.Columns, []string{l.layer, l.value})}
+	for _, r := range sh.Rows {
+		for _, layer := range found {
+			long.Rows = append(long.Rows, syntax.Row{Line: r.Line, Cells: slices.Concat(r.Cells, []syntax.Cell{{Text: layer}, r.Cells[sh.find(layer)]})})
+		}
+	}
+	sh.Table = long
+	return found
 }
 
 // dataReader fills samples from the rows of a table.
@@ -55,6 +87,10 @@ func (n *node) data(l layout) *likelihood.Data {
 	sh := n.sheet(n.value("data"))
 	if sh == nil {
 		return d
+	}
+	if l.wide {
+		l.layers = sh.lengthen(l)
+		d.Layers = l.layers
 	}
 	d.Pos, d.File, d.Rows = sh.Pos, sh.Name, len(sh.Rows)
 	r := &dataReader{
@@ -130,6 +166,12 @@ func (r *dataReader) read(row syntax.Row) (dropped string) {
 		return outsideLengths
 	case layer < 0 || isMissing(row.Cells[r.value]):
 		return noValue
+	case r.logged && row.Cells[r.value].IsNumber && row.Cells[r.value].Number == 0:
+		if r.d.Dropped[zeroLogged] == 0 {
+			r.Warnf(r.sh.at(row), "%s has zeros, which have no logarithm and are left out", r.sh.Name).
+				Mendf("to keep one, give it a small value, such as half the least that was seen; write NA if it is missing")
+		}
+		return zeroLogged
 	}
 	s := r.sample(year, step, area, row)
 	if s == nil {

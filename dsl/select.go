@@ -100,27 +100,16 @@ func (sh *sheet) rowFormula(e syntax.Expr) *rowFormula {
 		}
 		return e
 	})
-	keys := map[syntax.Expr]bool{}
-	var names []*syntax.Name
 	syntax.Rewrite(f.expr, func(e syntax.Expr) syntax.Expr {
-		switch e := e.(type) {
-		case *syntax.Name:
-			names = append(names, e)
-		case *syntax.Call:
-			for _, arg := range e.Args {
-				keys[arg.Key] = true
-			}
+		name, ok := e.(*syntax.Name)
+		switch col := f.column(e); {
+		case col >= 0:
+			f.names, f.columns = append(f.names, name.Name), append(f.columns, col)
+		case ok && !f.isDefined(name.Name):
+			sh.fail(name.Pos, "%s has no column %q", sh.Name, name.Name).Suggest(name.Name, sh.Columns)
 		}
 		return e
 	})
-	for _, name := range names {
-		if !keys[name] && (f.column(name) >= 0 || !f.isDefined(name.Name)) {
-			f.names, f.columns = append(f.names, name.Name), append(f.columns, f.column(name))
-			if f.column(name) < 0 {
-				sh.fail(name.Pos, "%s has no column %q", sh.Name, name.Name).Suggest(name.Name, sh.Columns)
-			}
-		}
-	}
 	return f
 }
 

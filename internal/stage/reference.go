@@ -1,0 +1,101 @@
+package stage
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+// Equilibrium is a CSA stock under a steady F, with recruitment R = A·N/(B + N) (Batts 2022, appendix G).
+type Equilibrium struct {
+	A, B      float64
+	Mortality float64
+	// Weights is the weight in the catch at each age, from that of recruits. There is no plus group.
+	Weights []float64
+}
+
+// Number is the stock at the start of a year: A/(1 − e^−Z) − B, or 0 if it collapses.
+func (e Equilibrium) Number(f float64) float64 {
+	return max(0, e.A/-math.Expm1(-f-e.Mortality)-e.B)
+}
+
+// Yield is the catch in weight. The catch in numbers would peak at far too high an F.
+func (e Equilibrium) Yield(f float64) float64 {
+	z := f + e.Mortality
+	var weight, number float64
+	for age, w := range e.Weights {
+		alive := math.Exp(-z * float64(age))
+		weight, number = weight+w*alive, number+alive
+	}
+	return f / z * -math.Expm1(-z) * e.Number(f) * weight / number
+}
+
+// FMSY is the F, up to 5 a year, with the highest yield.
+func (e Equilibrium) FMSY() float64 {
+	return math.Exp(lowest(func(logF float64) float64 { return -e.Yield(math.Exp(logF)) }, math.Log(1e-6), math.Log(5)))
+}
+
+// ReferencePoints are those of a CSA assessment. The N's are total numbers at the start of a year.
+type ReferencePoints struct {
+	Equilibrium
+	FMSY, NMSY, MSY float64
+	// NLim is the breakpoint of a hockey stick, within the range of the numbers seen. NPA is 1.4 times that.
+	NLim, NPA float64
+}
+
+// Reference returns the reference points of an assessment's total numbers and recruits, by year.
+// Both recruitment curves pair each year's number with the next year's recruits, by least squares on ln R.
+func Reference(numbers, recruits []float64, mortality float64, weights []float64) (ReferencePoints, error) {
+	const precaution = 1.4
+	unusable := func(x float64) bool { return !(x > 0) || math.IsInf(x, 0) }
+	if len(numbers) != len(recruits) || len(numbers) < 4 {
+		return ReferencePoints{}, errors.New("reference points need numbers and recruits for at least four years")
+	}
+	if len(weights) == 0 || slices.ContainsFunc(slices.Concat(numbers, recruits, weights, []float64{mortality}), unusable) {
+		return ReferencePoints{}, errors.New("reference points need numbers, recruits, weights and a natural mortality that are above 0")
+	}
+	parents, offspring := numbers[:len(numbers)-1], recruits[1:]
+	least, most := floats.Min(parents), floats.Max(parents)
+
+	const reach = 1e4 // beyond this factor from the data, the curve is level or straight
+	p := ReferencePoints{Equilibrium: Equilibrium{Mortality: mortality, Weights: weights}}
+	p.A, p.B = fitCurve(parents, offspring, least/reach, most*reach, func(n, b float64) float64 { return n / (b + n) })
+	_, p.NLim = fitCurve(parents, offspring, least, most, math.Min)
+	p.NPA, p.FMSY = precaution*p.NLim, p.Equilibrium.FMSY()
+	if p.NMSY, p.MSY = p.Number(p.FMSY), p.Yield(p.FMSY); p.MSY == 0 {
+		return p, errors.New("by its fitted recruitment the stock does not replace itself even unfished, so it has no MSY")
+	}
+	return p, nil
+}
+
+// fitCurve fits R = scale·shape(N, bend) by least squares on ln R, with the bend from low to high.
+func fitCurve(parents, offspring []float64, low, high float64, shape func(n, bend float64) float64) (scale, bend float64) {
+	ratios := make([]float64, len(parents))
+	misfit := func(logBend float64) float64 {
+		for i, n := range parents {
+			ratios[i] = math.Log(offspring[i] / shape(n, math.Exp(logBend)))
+		}
+		return stat.Variance(ratios, nil)
+	}
+	logBend := lowest(misfit, math.Log(low), math.Log(high))
+	misfit(logBend)
+	return math.Exp(stat.Mean(ratios, nil)), math.Exp(logBend)
+}
+
+// lowest minimises f on ever finer grids. The first is dense, since a hockey stick's fit has several dips.
+func lowest(f func(float64) float64, low, high float64) float64 {
+	best := low
+	for points := 200; high-low > 1e-9; points = 9 {
+		grid := floats.Span(make([]float64, points), low, high)
+		values := make([]float64, points)
+		for i, x := range grid {
+			values[i] = f(x)
+		}
+		i := floats.MinIdx(values)
+		low, best, high = grid[max(i-1, 0)], grid[i], grid[min(i+1, points-1)]
+	}
+	return best
+}
