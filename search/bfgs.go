@@ -38,7 +38,7 @@ func (b BFGS) search(r *run) verdict {
 	return v
 }
 
-// goal is a function of the components' scores. A [Problem] is one; repair uses others.
+// goal is a function of the components' scores. A [Problem] is one, and eased another.
 type goal interface {
 	Score(scores []float64) float64
 	Seed(scores, seeds []float64)
@@ -59,7 +59,8 @@ type descent struct {
 	axes    []axis
 	at      iterate
 	model   *quadratic // nil until the first step
-	promise float64    // the gain that the slope promised for the last step
+	fences  fences
+	promise float64 // the gain that the slope promised for the last step
 
 	// The descent has stalled when patience steps gain less than gain·(1 + |f|).
 	patience int
@@ -70,13 +71,13 @@ type descent struct {
 func newDescent(r *run, g goal, b BFGS) *descent {
 	b.Tolerance, b.Sigma = cmp.Or(b.Tolerance, 0.01), cmp.Or(b.Sigma, 0.01)
 	b.Beta, b.Step = cmp.Or(b.Beta, 0.3), cmp.Or(b.Step, 1)
-	return &descent{BFGS: b, run: r, goal: g, patience: 20 + len(r.free)/2, gain: 1e-10}
+	return &descent{BFGS: b, run: r, goal: g, patience: 20 + len(r.free)/2, gain: min(b.Tolerance, tightTolerance) / 10}
 }
 
 // resume puts the descent at p, with the curvature c if that fits.
 func (d *descent) resume(p point, c *Curvature) {
 	r := d.run
-	d.axes, d.model = newAxes(r.problem, r.free, p.x), nil
+	d.axes, d.model, d.fences = newAxes(r.problem, r.free, p.x), nil, nil
 	if c.fits(r.problem, r.free) {
 		for k, a := range c.axes {
 			a.bound(r.problem.Parameters[a.index])
@@ -169,7 +170,11 @@ func (d *descent) minimize(b budget) verdict {
 			}
 			d.model = nil
 		}
-		if since++; mark-d.at.f > d.gain*(1+math.Abs(mark)) {
+		gain := d.gain
+		if slope < d.Tolerance {
+			gain *= d.Tolerance // the end is near, and worth reaching
+		}
+		if since++; mark-d.at.f > gain*(1+math.Abs(mark)) {
 			mark, since = d.at.f, 0
 		}
 	}
@@ -180,7 +185,7 @@ func (d *descent) minimize(b budget) verdict {
 	return verdict{Stalled, fmt.Sprintf("no step gains any more, but the projected gradient is %.2g of the score, not below %g", slope, d.Tolerance)}
 }
 
-// step takes one quasi-Newton step and reports whether it found a better point.
+// step takes one quasi-Newton step and reports whether it got anywhere.
 func (d *descent) step() bool {
 	n := len(d.axes)
 	if d.model == nil {
@@ -190,13 +195,19 @@ func (d *descent) step() bool {
 	for k, a := range d.axes {
 		lo[k], hi[k] = min(a.lo-d.at.z[k], 0), max(a.hi-d.at.z[k], 0)
 	}
+	d.fences.apply(lo, hi)
 	direction, ok := d.model.step(d.at.g, lo, hi)
 	if !ok {
 		return false
 	}
 	d.promise = -floats.Dot(d.at.g, direction)
-	next, ok := d.lineSearch(direction)
-	if !ok {
+	next, beyond := d.lineSearch(direction)
+	if beyond != nil {
+		d.at = next
+		d.fence(*beyond)
+		return true
+	}
+	if slices.Equal(next.x, d.at.x) {
 		return false
 	}
 	s, y := make([]float64, n), make([]float64, n)

@@ -28,9 +28,20 @@ func (s Descend) search(r *run) verdict {
 	tolerance := cmp.Or(s.Tolerance, tightTolerance)
 	limit := r.allow(cmp.Or(s.MaxEvaluations, 20_000))
 	d := newDescent(r, r.problem, BFGS{Tolerance: tolerance})
+	// Only a descent that runs into the constraints needs them eased.
+	if !r.slid {
+		d.done = r.againstWall
+	}
+	r.slid = false
 	for warm := r.curvature; ; warm = nil {
 		d.resume(r.best, warm)
 		v := d.minimize(limit)
+		if v.stop == Finished {
+			_, warm = r.slide(d.at.point, d.curvature(), r.share(limit, 2))
+			d.done = nil
+			d.resume(r.best, warm)
+			v = d.minimize(limit)
+		}
 		if d.conclude(v); v.stop != Stalled {
 			return v
 		}

@@ -30,11 +30,25 @@ func (p Problem) parts(scores []float64) (violation, rest float64, failed int) {
 	return violation, rest, failed
 }
 
+// violation is the weighted sum of the constraints, or +Inf if any part of the score is not finite.
+func (p Problem) violation(scores []float64) float64 {
+	violation, rest, _ := p.parts(scores)
+	if !finite(violation + rest) {
+		return inf
+	}
+	return violation
+}
+
 // Feasible reports whether the Constraint components are a negligible part of
 // the score (a thousandth), and no index has failed.
 func (p Problem) Feasible(scores []float64) bool {
-	violation, rest, failed := p.parts(scores)
-	return failed == 0 && violation <= 1e-3*(1+math.Abs(rest))
+	_, _, failed := p.parts(scores)
+	return failed == 0 && !p.violated(scores)
+}
+
+func (p Problem) violated(scores []float64) bool {
+	violation, rest, _ := p.parts(scores)
+	return !(violation <= 1e-3*(1+math.Abs(rest)))
 }
 
 // drowned reports whether faults outweigh the data, so that a test of

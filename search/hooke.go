@@ -109,11 +109,8 @@ func (c *compass) apart(p, q point, distance float64) bool {
 
 // beyond returns the point as far past to as from is behind it, within the bounds.
 func (c *compass) beyond(from, to point) []float64 {
-	x := slices.Clone(to.x)
-	for _, a := range c.axes {
-		if i := a.index; from.x[i] != to.x[i] {
-			x[i] = a.value(2*a.coordinate(to.x[i])-a.coordinate(from.x[i]), c.run.problem.Parameters[i])
-		}
-	}
-	return x
+	return c.run.shifted(to.x, c.axes, func(k int) float64 {
+		a := c.axes[k]
+		return a.coordinate(to.x[a.index]) - a.coordinate(from.x[a.index])
+	})
 }

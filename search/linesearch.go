@@ -14,18 +14,22 @@ const (
 )
 
 // lineSearch looks along direction for a point that meets the weak Wolfe
-// conditions, which suit kinks and steep walls as well as bowls.
-func (d *descent) lineSearch(direction []float64) (iterate, bool) {
+// conditions, which suit kinks and steep walls as well as bowls. It returns the
+// best point, which is the present one if it fails, and if a jump in the score
+// stopped it, a point just beyond that.
+func (d *descent) lineSearch(direction []float64) (good iterate, beyond *iterate) {
 	const trials = 30
 	slope := floats.Dot(d.at.g, direction)
 	if !(slope < 0) {
-		return iterate{}, false
+		return d.at, nil
 	}
 	reach := d.reach(direction)
 	noise := rounding * math.Abs(d.at.f)
 	short, long := 0.0, inf // steps known to be too short and too long
 	good, goodSlope := d.at, slope
-	t := min(d.Step, longestStep/floats.Norm(direction, inf), reach)
+	length := floats.Norm(direction, inf)
+	t := min(d.Step, longestStep/length, reach)
+	var jump jumpWatch
 	for trial := 0; trial < trials && d.run.ctx.Err() == nil; trial++ {
 		it := d.along(direction, t)
 		if slices.Equal(it.x, good.x) {
@@ -43,6 +47,9 @@ func (d *descent) lineSearch(direction []float64) (iterate, bool) {
 		// Where the score is down to noise, the slope tells an overshoot.
 		if it.f > enough || (it.f > d.at.f-noise && floats.Dot(it.g, direction) > -slope) {
 			long = t
+			if jump.sees(it.f-good.f, (long-short)*length, noise) {
+				return good, &it
+			}
 			t = short + (long-short)*d.shorten(good.f, goodSlope*(long-short), it.f, short > 0)
 			continue
 		}
@@ -54,7 +61,7 @@ func (d *descent) lineSearch(direction []float64) (iterate, bool) {
 			t = min(4*short, reach)
 		}
 	}
-	return good, short > 0
+	return good, nil
 }
 
 // shorten returns the share of a failed step to try next: the minimum of the

@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// Stage is one method in a search: [Anneal], [Hooke], [BFGS], [Repair] or [Descend].
-// In all of them a setting left at 0 takes its default.
+// Stage is one method in a search: [Anneal], [Hooke], [BFGS], [Repair],
+// [Restarts] or [Descend]. In all of them a setting left at 0 takes its default.
 type Stage interface {
 	// Method names the stage, as [ParseStages] does.
 	Method() string
@@ -87,7 +87,7 @@ type Result struct {
 }
 
 // Default is the search that needs no settings.
-func Default() []Stage { return []Stage{Repair{}, Descend{}} }
+func Default() []Stage { return []Stage{Repair{}, Restarts{}, Descend{}} }
 
 // Local goes to the nearest minimum and no further. It suits warm starts.
 func Local() []Stage { return []Stage{Descend{}} }
@@ -107,14 +107,14 @@ func Paper() []Stage {
 func ParseStages(list string) ([]Stage, error) {
 	named := map[string][]Stage{
 		"anneal": {Anneal{}}, "hooke": {Hooke{}}, "bfgs": {BFGS{Tolerance: tightTolerance}},
-		"repair": {Repair{}}, "descend": {Descend{}},
+		"repair": {Repair{}}, "restarts": {Restarts{}}, "descend": {Descend{}},
 		"default": Default(), "local": Local(), "paper": Paper(),
 	}
 	var stages []Stage
 	for name := range strings.SplitSeq(list, ",") {
 		more, ok := named[strings.TrimSpace(name)]
 		if !ok {
-			return nil, fmt.Errorf("unknown search %q; use anneal, hooke, bfgs, repair, descend, default, local or paper", name)
+			return nil, fmt.Errorf("unknown search %q; use anneal, hooke, bfgs, repair, restarts, descend, default, local or paper", name)
 		}
 		stages = append(stages, more...)
 	}

@@ -3,12 +3,14 @@ package search
 import (
 	"cmp"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 )
 
-// Repair finds a start at which the Constraint components are 0. It does
-// nothing if they already are.
+// Repair finds a start that is [Problem.Feasible], and does nothing if the start
+// already is. It stays as near the start as it can.
 type Repair struct {
-	MaxEvaluations int // 2000; a gradient counts as one
+	MaxEvaluations int // 5000; a gradient counts as one
 }
 
 // Method returns "repair".
@@ -16,46 +18,72 @@ func (Repair) Method() string { return "repair" }
 
 func (s Repair) check() error { return BFGS{MaxEvaluations: s.MaxEvaluations}.check() }
 
-// relief is the goal of a repair. On a log scale a violation of 1e17 pulls no
-// harder than one of 1000, so the data keep a say in how it is mended.
-type relief struct {
-	Problem
-	pull float64 // the weight of the violation against the rest
-}
-
-func (g relief) Score(scores []float64) float64 {
-	violation, rest, _ := g.parts(scores)
-	return g.pull*math.Log1p(violation) + math.Asinh(rest)
-}
-
-func (g relief) Seed(scores, seeds []float64) {
-	violation, rest, _ := g.parts(scores)
-	g.Problem.Seed(scores, seeds)
-	for i, c := range g.Components {
-		switch {
-		case c.Kind == Constraint:
-			seeds[i] *= g.pull / (1 + violation)
-		case c.failed(scores[i]):
-			seeds[i] = 0
-		default:
-			seeds[i] /= math.Hypot(1, rest)
-		}
-	}
-}
-
 func (s Repair) search(r *run) verdict {
 	if r.problem.Feasible(r.best.scores) {
 		return verdict{Finished, "the start needs no repair"}
 	}
-	d := newDescent(r, relief{r.problem, 1}, BFGS{Tolerance: tightTolerance})
-	d.done = r.problem.Feasible
-	d.resume(r.best, nil)
-	v := d.minimize(r.allow(cmp.Or(s.MaxEvaluations, 2000)))
+	r.repair(r.best, r.allow(cmp.Or(s.MaxEvaluations, 5000)))
 	switch {
-	case v.stop == Interrupted:
-		return v
+	case r.ctx.Err() != nil:
+		return interrupted
 	case r.problem.Feasible(r.best.scores):
 		return verdict{Finished, "the constraints are met"}
 	}
 	return verdict{Stalled, "no point was found that meets the constraints"}
+}
+
+// repair returns the most nearly feasible point that it finds from p.
+func (r *run) repair(p point, limit budget) point {
+	for r.problem.violated(p.scores) {
+		if _, over := r.spent(limit); over {
+			return p
+		}
+		before := r.problem.violation(p.scores)
+		if p = r.leap(p); r.problem.violation(p.scores) > 0.99*before {
+			p = newCompass(r, newAxes(r.problem, r.free, p.x)).explore(p, 1)
+		}
+		if !(r.problem.violation(p.scores) < 0.999*before) {
+			return p
+		}
+	}
+	if r.problem.Feasible(p.scores) {
+		return p
+	}
+	// A failed index has no gradient, but fitting the other data tends to bring it back.
+	d := newDescent(r, newEased(r.problem, 1, p.scores), BFGS{Tolerance: tightTolerance})
+	d.gain, d.done = roughGain, r.problem.Feasible
+	d.resume(p, nil)
+	d.minimize(limit)
+	return d.at.point
+}
+
+// leap tries ever longer steps against the gradient of the violation, and takes
+// the first that mends it, or else the best. The score of a collapsed model is
+// too rough for a line search, but its gradient still points the right way. The
+// square root of that moves all the parameters that help, not only the strongest.
+func (r *run) leap(p point) point {
+	axes := newAxes(r.problem, r.free, p.x)
+	grad := make([]float64, len(p.x))
+	r.differentiate(p.x, func(_, seeds []float64) {
+		for i, c := range r.problem.Components {
+			if seeds[i] = 0; c.Kind == Constraint {
+				seeds[i] = c.Weight
+			}
+		}
+	}, grad)
+	direction := make([]float64, len(axes))
+	for k, a := range axes {
+		x, q, g := p.x[a.index], r.problem.Parameters[a.index], grad[a.index]
+		if finite(g) && ((g > 0 && x > q.Lower) || (g < 0 && x < q.Upper)) {
+			direction[k] = -math.Copysign(math.Sqrt(math.Abs(g*a.stretch(x))), g)
+		}
+	}
+	longest, best := floats.Norm(direction, inf), p
+	for t := 1.0 / 64; t <= 2 && longest > 0 && r.problem.violated(best.scores); t *= 2 {
+		x := r.shifted(p.x, axes, func(k int) float64 { return t * direction[k] / longest })
+		if next := r.evaluate(x); r.problem.violation(next.scores) < r.problem.violation(best.scores) {
+			best = next
+		}
+	}
+	return best
 }

@@ -38,7 +38,9 @@ type run struct {
 	phase     int
 	free      []int // the parameters that move in this phase
 	best      point
-	curvature *Curvature
+	curvature *Curvature // what is known of the shape at best
+	worst     float64    // the largest violation of the constraints that was seen
+	slid      bool       // best comes from a descent with the constraints eased
 
 	evaluations, gradients int
 	course                 course
@@ -106,6 +108,9 @@ type budget struct{ limit, end int }
 
 func (r *run) allow(calls int) budget { return budget{calls, r.calls() + calls} }
 
+// share returns a part of what is left of b.
+func (r *run) share(b budget, parts int) budget { return r.allow((b.end - r.calls()) / parts) }
+
 // spent reports whether a stage must end now, and why.
 func (r *run) spent(b budget) (verdict, bool) {
 	if r.ctx.Err() != nil {
@@ -138,7 +143,9 @@ func (r *run) record(x, scores []float64) float64 {
 	if r.settings.Evaluated != nil {
 		r.settings.Evaluated(Evaluation{r.calls(), x, scores, score})
 	}
-	score = wall(score)
+	if score = wall(score); score < inf {
+		r.worst = max(r.worst, r.problem.violation(scores))
+	}
 	if score < r.best.score {
 		r.best = point{slices.Clone(x), slices.Clone(scores), score}
 		r.course.improve(r.progress())

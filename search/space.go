@@ -1,6 +1,9 @@
 package search
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // axis maps a parameter to a coordinate in which a step of 1 is a large but
 // sane change. Sizes act by multiplication, so a parameter that cannot change
@@ -108,4 +111,15 @@ func gadgetAxes(p Problem, free []int, x []float64, scaled bool) []axis {
 		axes[k] = a
 	}
 	return axes
+}
+
+// shifted returns x moved along each axis k by step(k), as far as the bounds allow.
+func (r *run) shifted(x []float64, axes []axis, step func(k int) float64) []float64 {
+	x = slices.Clone(x)
+	for k, a := range axes {
+		if dz := step(k); dz != 0 {
+			x[a.index] = a.value(clamp(a.coordinate(x[a.index])+dz, a.lo, a.hi), r.problem.Parameters[a.index])
+		}
+	}
+	return x
 }

@@ -226,7 +226,7 @@ func (w Weighting) weigh(out *Weight, c Component, start float64) {
 		}
 		return
 	}
-	if out.Minimum <= 1e-10*start || !finite(1/variance) {
+	if start == 0 || out.Minimum <= 1e-10*start || !finite(1/variance) {
 		out.Warning = fmt.Sprintf("component %q can be fitted exactly, so it keeps its weight of %g; group it with another component", c.Name, c.Weight)
 		return
 	}

@@ -1,0 +1,66 @@
+package search
+
+import (
+	"slices"
+	"sort"
+)
+
+// A score can jump: where it stops being finite, or where a model treats a tiny
+// number as 0. The gradient gives no warning, so a descent would run into the
+// same jump at every step. Instead it finds a parameter that takes it across,
+// and for a while treats the jump as a bound on that one.
+
+// jumpWatch tells a jump from a steep slope in the failed trials of a line search.
+type jumpWatch struct {
+	rise, width float64 // of the trial that later ones are compared with
+}
+
+// sees reports whether a rise has stayed much the same while the step that
+// makes it shrank tenfold, to next to nothing.
+func (j *jumpWatch) sees(rise, width, noise float64) bool {
+	if j.width == 0 || rise < j.rise/2 {
+		j.rise, j.width = rise, width
+	}
+	return width < 1e-3 && width < j.width/9 && rise > 1000*noise
+}
+
+// fence keeps one coordinate from moving one way.
+type fence struct {
+	axis   int
+	upward bool
+	steps  int // until it is taken down
+}
+
+type fences []fence
+
+// apply narrows the bounds of the next step.
+func (f *fences) apply(lo, hi []float64) {
+	for i, one := range *f {
+		if (*f)[i].steps--; one.upward {
+			hi[one.axis] = 0
+		} else {
+			lo[one.axis] = 0
+		}
+	}
+	*f = slices.DeleteFunc(*f, func(one fence) bool { return one.steps == 0 })
+}
+
+// fence finds by bisection the coordinate that completes the jump to beyond,
+// when they are changed in order.
+func (d *descent) fence(beyond iterate) {
+	var moved []int
+	for k, a := range d.axes {
+		if beyond.x[a.index] != d.at.x[a.index] {
+			moved = append(moved, k)
+		}
+	}
+	halfway := (d.at.f + beyond.f) / 2
+	k := moved[sort.Search(len(moved)-1, func(last int) bool {
+		x := slices.Clone(d.at.x)
+		for _, k := range moved[:last+1] {
+			x[d.axes[k].index] = beyond.x[d.axes[k].index]
+		}
+		return wall(d.goal.Score(d.run.evaluate(x).scores)) >= halfway
+	})]
+	d.fences = append(d.fences, fence{k, beyond.z[k] > d.at.z[k], d.patience})
+}
