@@ -32,20 +32,6 @@ func (r *Results) addIntervals(in study.Intervals, kind string) *Table {
 	return t
 }
 
-// bands draws the series of whole species with their intervals.
-func (r *Results) bands() Figure {
-	f := Figure{Title: "The stock, with its " + r.Interval, CSV: seriesFile}
-	for _, s := range r.Series {
-		if isHeadline(s.Quantity) && s.Whole && !s.empty() {
-			years, y := Floats(s.Years), AxisOf(s.Quantity)
-			f.Panels = append(f.Panels, Panel{Title: y.Label + ": " + s.Stock, X: Year, Y: y, Marks: []Mark{
-				Band{Name: r.Interval, X: years, Low: s.Lower, High: s.Upper, Colour: Blue}, Line{Name: "estimate", X: years, Y: s.Values, Colour: Blue},
-			}})
-		}
-	}
-	return f
-}
-
 // addScale says how the weights were read.
 func (r *Results) addScale(l study.Likelihood) {
 	switch l.Variance {
@@ -84,7 +70,7 @@ func (r *Results) AddErrors(e *study.Errors) {
 		Text: []string{"These come from the curvature of the likelihood. They take every observation as independent and the model as right, " +
 			"so they are too narrow where the fish in a sample are alike. Compare them with a bootstrap."},
 	}
-	section.Figures = drawn(r.bands(), r.correlations(e))
+	section.Figures = drawn(r.correlations(e))
 	r.AddSection(section)
 }
 

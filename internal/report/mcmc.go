@@ -51,7 +51,7 @@ func MCMC(p *study.Posterior, level float64) (r *Results, mixed bool, err error)
 		t.Rows[i] = append(t.Rows[i], Number(middle), Number(mixing[i].RHat), Number(mixing[i].Bulk), Number(mixing[i].Tail))
 	}
 	mixed = r.judgeChains(chains, mixing)
-	r.AddSection(Section{Title: "Posterior", Tables: []*Table{t}, Figures: drawn(append([]Figure{r.bands()}, r.traces(chains, mixing)...)...)})
+	r.AddSection(Section{Title: "Posterior", Tables: []*Table{t}, Figures: r.traces(chains, mixing)})
 	return r, mixed, nil
 }
 

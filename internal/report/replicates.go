@@ -88,10 +88,30 @@ func Bootstrap(b *study.Bootstrapped, level float64) (*Results, error) {
 	}
 	table := r.addIntervals(b.Intervals(level), "bootstrap interval")
 	r.AddSection(Section{
-		Title: "Bootstrap", Tables: []*Table{table}, Figures: drawn(r.bands()),
+		Title: "Bootstrap", Tables: []*Table{table}, Figures: drawn(lastYearHistograms(&b.Replicates)),
 		Text: []string{"Percentiles of the " + strconv.Itoa(used) + " replicates that converged. Resampling: " + string(b.Plan.Resampling) + "."},
 	})
 	return r, nil
+}
+
+// lastYearHistograms draws how the runs that converged spread about the fit in the last year.
+func lastYearHistograms(all *study.Replicates) Figure {
+	f, base := Figure{Title: "The last year in the replicates", CSV: replicateSeriesFile}, all.Base.Estimate()
+	for _, s := range headlines(&base) {
+		year, h := s.Years[len(s.Years)-1], Histogram{Name: "replicates", Colour: Blue}
+		for _, run := range all.Runs {
+			if run.Value.Converged {
+				h.Values = append(h.Values, run.Value.Match(s).In(year))
+			}
+		}
+		x := AxisOf(s.Quantity)
+		x.Zero = false
+		f.Panels = append(f.Panels, Panel{
+			Title: heading(s) + ", " + strconv.Itoa(year), X: x, Y: Axis{Label: "Replicates", Zero: true, Whole: true},
+			Marks: []Mark{h, Rule{Name: "the fit", At: s.In(year), Vertical: true, Colour: Black}},
+		})
+	}
+	return f
 }
 
 // Jitter returns the results of a fit, and how far those from other starts agree with it.

@@ -12,6 +12,9 @@ import (
 // Told returns the findings so far, for a command to print.
 func (r *Results) Told() []string {
 	var sentences []string
+	if o := r.outcome; o != nil && o.Search != nil && !o.Converged() {
+		sentences = append(sentences, "Warning: the fit did not converge: "+o.Search.Test)
+	}
 	for _, f := range r.findings {
 		if f.Level == Caution {
 			f.Text = "Warning: " + f.Text

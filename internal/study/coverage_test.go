@@ -1,0 +1,94 @@
+package study
+
+import (
+	"context"
+	"flag"
+	"maps"
+	"math"
+	"slices"
+	"testing"
+
+	"shoal/dsl"
+	"shoal/ecosystem"
+	"shoal/search"
+)
+
+var coverageSets = flag.Int("sets", 40, "the number of simulated data sets in TestCoverage")
+
+// smallProject has multinomial lengths and a lognormal index with a standard deviation of 0.2. Its values are the truth.
+func smallProject(t *testing.T) *dsl.Project {
+	t.Helper()
+	p, err := dsl.Load("testdata/small/model.shoal", dsl.Options{})
+	sound(t, err)
+	return p
+}
+
+// TestCoverage fits data sets simulated from a known truth, and counts how often the 90% intervals of a fit hold it.
+// Each kind of quantity must be covered 85–95% of the time. With fewer than 200 sets the margin widens as 1/√sets.
+func TestCoverage(t *testing.T) {
+	p := smallProject(t)
+	given, err := Simulate(p, false)
+	sound(t, err)
+	truth, series := given.Truth(math.Sqrt(math.Expm1(0.2*0.2))), given.Estimate().Series
+	fits, err := Runs(t.Context(), Settings{Seed: 1}, "sets", *coverageSets, func(ctx context.Context, _ int, s Settings) (*Errors, error) {
+		o, err := fit(ctx, weighed(p, truth.Sample(s.Seed)), s)
+		if err != nil {
+			return nil, err
+		}
+		return o.Errors(ctx, AutoVariance, 0.9, s.Threads)
+	})
+	sound(t, err)
+	covered, all := map[string]float64{}, map[string]float64{}
+	count := func(kind string, b Band, values []float64) {
+		for i, x := range values {
+			// An interval that is not given counts as a miss.
+			if all[kind]++; b.Lower[i] <= x && x <= b.Upper[i] {
+				covered[kind]++
+			}
+		}
+	}
+	for _, e := range fits {
+		sound(t, e.Err)
+		count("parameters", e.Value.Parameters, given.Point)
+		for i, s := range series {
+			if slices.Contains([]ecosystem.Quantity{ecosystem.Biomass, ecosystem.Recruitment, ecosystem.FishingMortality}, s.Quantity) {
+				count(string(s.Quantity), e.Value.Series[i], s.Values)
+			}
+		}
+	}
+	margin := 0.05 * math.Sqrt(max(1, 200/float64(*coverageSets)))
+	for _, kind := range slices.Sorted(maps.Keys(all)) {
+		share := covered[kind] / all[kind]
+		if t.Logf("%s: %.1f%% of %.0f intervals", kind, 100*share, all[kind]); math.Abs(share-0.9) > margin || share == 1 {
+			t.Errorf("the coverage of %s is not within %.1f%% of 90%%", kind, 100*margin)
+		}
+	}
+}
+
+// With proper likelihoods and plenty of data, every method must give about the errors of the Hessian.
+func TestMethodsAgreeOnGrowth(t *testing.T) {
+	const k = 0
+	p := smallProject(t)
+	_, e := errorsOf(t, p, AutoVariance)
+	for _, resampling := range []Resampling{Parametric, Residuals} {
+		b, err := Bootstrap(t.Context(), p, BootstrapPlan{Resampling: resampling, Runs: 60, Variance: AutoVariance}, Settings{Seed: 1})
+		sound(t, err)
+		closeTo(t, string(resampling), b.Intervals(0.9).Parameters.StdErrors[k], e.StdErrors[k], 0.3)
+	}
+	posterior, err := MCMC(t.Context(), p, 2, search.Sampler{Warmup: 150, Draws: 200}, AutoVariance, Settings{Seed: 1})
+	sound(t, err)
+	closeTo(t, "the posterior", posterior.Intervals(0.9).Parameters.StdErrors[k], e.StdErrors[k], 0.3)
+}
+
+// A peel starts from the full fit, but must not keep a recruitment that only the peeled data show.
+func TestPeeledDataDoNotReachAHindcast(t *testing.T) {
+	predict := func(factor float64) float64 {
+		p := smallProject(t)
+		samples := p.Model.Components[1].Data.Samples
+		samples[len(samples)-1].Observed[0] *= factor
+		r, err := Retro(t.Context(), p, 1, Settings{})
+		sound(t, err)
+		return r.Hindcasts(1)[0].Fitted
+	}
+	closeTo(t, "the hindcast of a last index that is three times as high", predict(3), predict(1), 2e-3)
+}
