@@ -49,6 +49,8 @@ type haul struct {
 	share   graph.Value
 	ages    stock.Ages
 	lengths *growth.Grid
+	// active, unless missing, is zero where Gadget would pass over the haul.
+	active graph.Value
 }
 
 // pool is numbers and biomass by age group and length group.
@@ -60,7 +62,7 @@ func (g *groups) pool(l *layout, m *likelihood.Moment, hauls []haul) pool {
 	}
 	var counts, weights []likelihood.Part
 	for _, h := range hauls {
-		p := likelihood.Part{Cells: h.fish.Numbers, Share: h.share, Ages: h.ages, Lengths: h.lengths}
+		p := likelihood.Part{Cells: h.fish.Numbers, Share: h.share, Ages: h.ages, Lengths: h.lengths}.While(h.active)
 		counts, p.Cells = append(counts, p), h.fish.Biomass
 		weights = append(weights, p)
 	}

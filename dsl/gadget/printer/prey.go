@@ -7,6 +7,7 @@ import (
 	"shoal/formula"
 	"shoal/internal/graph"
 	"shoal/likelihood"
+	"shoal/stock"
 )
 
 func (l *layout) prey(names []string) []*fleet.Prey {
@@ -34,7 +35,7 @@ func (t timing) offered(l *layout, m *likelihood.Moment, names []string, areas [
 	for _, prey := range l.prey(names) {
 		for _, f := range t.feedings(m, areas) {
 			if supply := f.Last().Supplies[prey]; supply != nil {
-				hauls = append(hauls, haul{supply.Fish, pick(f, prey), prey.Stock.Ages, prey.Lengths})
+				hauls = append(hauls, haul{supply.Fish, pick(f, prey), prey.Stock.Ages, prey.Lengths, supply.Present()})
 			}
 		}
 	}
@@ -97,7 +98,7 @@ func (e *entry) readPredation() {
 		for _, p := range l.predators(predators.known) {
 			for _, target := range l.prey(prey.known) {
 				for _, f := range when.feedings(m, areas) {
-					hauls = append(hauls, taken(m, f, p, target)...)
+					hauls = append(hauls, g.taken(m, f, p, target)...)
 				}
 			}
 		}
@@ -112,15 +113,30 @@ func (e *entry) readPredation() {
 
 // taken is a predator's catch in numbers. For a stock, Gadget rebuilds it as Σ rate·suitability/energy over the
 // predator's lengths, which is right only for a preference and an energy content of 1.
-func taken(m *likelihood.Moment, f fleet.Feeding, p *fleet.Predator, prey *fleet.Prey) []haul {
+func (g *groups) taken(m *likelihood.Moment, f fleet.Feeding, p *fleet.Predator, prey *fleet.Prey) []haul {
+	last := f.Last().Meals[p].Bite(prey)
+	if last == nil {
+		return nil
+	}
 	var hauls []haul
+	add := func(fish stock.Population, share, rate graph.Value) {
+		hauls = append(hauls, haul{fish, share, prey.Stock.Ages, prey.Lengths, rate.Mul(last.Present())})
+	}
 	if p.Stock == nil {
 		for _, h := range f.Catch(m.Here, p, prey, true) {
-			hauls = append(hauls, haul{h.Fish, h.Share, prey.Stock.Ages, prey.Lengths})
+			add(h.Fish, h.Share, f.Rate(m.Here, p, prey))
 		}
-	} else if last := f.Last().Meals[p].Bite(prey); last != nil {
-		share := f.Rate(m.Here, p, prey).MatMul(graph.Dense(f.UsedSuitability(p, prey, true))).Ratio(last.Energy)
-		hauls = append(hauls, haul{last.Fish, share, prey.Stock.Ages, prey.Lengths})
+		return hauls
+	}
+	rates, suitability := f.Rate(m.Here, p, prey).Ratio(last.Energy), f.UsedSuitability(p, prey, true)
+	if g.Lengths.Width(0) >= prey.Lengths.Width(0) {
+		add(last.Fish, rates.MatMul(graph.Dense(suitability)), rates.Sum())
+		return hauls
+	}
+	// Into finer groups it matters how many additions there are: see quirk.RunningAverage.
+	for i := range rates.Cols() {
+		rate := rates.Slice(0, 1, i, i+1)
+		add(last.Fish, rate.Mul(suitability.Slice(i, i+1, 0, suitability.Cols())), rate)
 	}
 	return hauls
 }
