@@ -71,7 +71,7 @@ func knownOptions() []option {
 
 // retired gives a mend for each switch that an ordinary build of Gadget refuses too.
 var retired = map[string]string{
-	"-n":                  "use -l, which needs no network to use every core",
+	"-n":                  "use -l for a search, or -s with many rows of parameters",
 	"-co":                 "use -o",
 	"-printlikelihood":    "add a likelihoodprinter to the print file",
 	"-likelihoodprint":    "add a likelihoodprinter to the print file",
