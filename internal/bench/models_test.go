@@ -3,6 +3,7 @@ package bench
 import (
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -68,8 +69,10 @@ func evaluate(b *testing.B, path string) {
 	}
 }
 
+// differentiate also reports the memory that the program and one evaluator hold.
 func differentiate(b *testing.B, path string) {
 	b.Helper()
+	before := heap()
 	c := compile(b, path)
 	e, grad := c.NewEvaluator(), make([]float64, len(c.x))
 	seed := func(_, seeds []float64) { copy(seeds, c.weights) }
@@ -77,6 +80,8 @@ func differentiate(b *testing.B, path string) {
 	for b.Loop() {
 		e.Gradient(c.x, seed, grad)
 	}
+	b.ReportMetric((heap()-before)/1e6, "MB")
+	runtime.KeepAlive(e)
 }
 
 // move changes each parameter in turn and keeps every other change, as
