@@ -124,7 +124,7 @@ type tilingKey struct {
 
 func (e *emitter) product(n *node, dst int32, at [3]int32) {
 	a, b := e.nodes[n.args[0]].shape, e.nodes[n.args[1]].shape
-	c := kernel.Call{Form: kernel.Product, Op: n.op, Dst: n.operand(dst), A: a.operand(at[0]), B: b.operand(at[1]), C: n.operand(at[2])}
+	c := kernel.Call{Form: kernel.Product, Op: n.op, Ahead: dst, Dst: n.operand(dst), A: a.operand(at[0]), B: b.operand(at[1]), C: n.operand(at[2])}
 	inner := int32(1)
 	if n.q == crossDense || n.q == crossToPanels {
 		c.A.Stride, inner = inner, c.A.Stride

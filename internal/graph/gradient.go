@@ -30,8 +30,10 @@ func (p *Program) differentiate(limits tapeLimits) *gradientCode {
 		g, outputs, inputs = p.reverse(redo)
 	}
 	l := list(g.tables, g.nodes, live(g.nodes, outputs), outputs)
-	c := &gradientCode{code: newAllocator(l.fused()).finish(), inputs: inputs}
+	a := newAllocator(l.fused())
+	c := &gradientCode{code: a.finish(), inputs: inputs}
 	c.results, c.slopes = c.outputs[:len(p.source.outputs)], c.outputs[len(p.source.outputs):]
+	a.prefetch()
 	c.turn = c.first[c.firstSeed()]
 	return c
 }

@@ -53,7 +53,9 @@ type Call struct {
 	Splat        uint8
 	Rows, Cols   int32
 	Dst, A, B, C Operand
-	Table        *Table
+	// Ahead is where a Product starts to fetch memory into cache, for later calls.
+	Ahead int32
+	Table *Table
 }
 
 // Table holds the precomputed indices of a Product or a Gather.

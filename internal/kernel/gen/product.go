@@ -20,10 +20,12 @@ var (
 // rowsPerPointer is how many rows of A one pointer reaches, with a stride and its triple.
 const rowsPerPointer = 5
 
+const cacheLine = 64
+
 // productFrame is the registers that last through a product. Steps are in bytes.
 type productFrame struct {
 	frame
-	tile, aRow, aRow3, aTerm, bTerm reg.Register
+	tile, aRow, aRow3, aTerm, bTerm, ahead reg.Register
 }
 
 func inBytes(r reg.Register) reg.Register {
@@ -43,7 +45,9 @@ func (f frame) product(accumulate bool) {
 		aRow3: build.GP64(),
 		aTerm: inBytes(field(t, unsafe.Offsetof(table.Inner))),
 		bTerm: inBytes(field(f.call, operandFields[1]+stride)),
+		ahead: field(f.call, unsafe.Offsetof(call.Ahead)),
 	}
+	build.LEAQ(cell(f.mem, p.ahead), p.ahead)
 	build.LEAQ(operand.Mem{Base: p.aRow, Index: p.aRow, Scale: 2}, p.aRow3)
 	left := clone(tiles.Offset(8))
 
@@ -110,6 +114,8 @@ func (p productFrame) sums(rows int, label string) [][]vector {
 		build.ADDQ(p.aTerm, pointer)
 	}
 	build.ADDQ(p.bTerm, b)
+	build.PREFETCHT1(operand.Mem{Base: p.ahead})
+	build.ADDQ(operand.U8(cacheLine), p.ahead)
 	countDown(terms, label+"_term")
 	build.Label(label + "_store")
 	return sums
