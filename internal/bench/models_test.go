@@ -17,17 +17,17 @@ type compiled struct {
 	x, weights []float64
 }
 
-func compile(b *testing.B, path string) compiled {
-	b.Helper()
+func compile(tb testing.TB, path string) compiled {
+	tb.Helper()
 	project, err := dsl.Load(path, dsl.Options{})
 	if err != nil {
-		b.Fatal(err)
+		tb.Fatal(err)
 	}
 	model := project.Model
 	free := model.Estimated()
 	simulation, err := model.Simulate(free)
 	if err != nil {
-		b.Fatal(err)
+		tb.Fatal(err)
 	}
 	c := compiled{Program: simulation.Compile(), x: model.Values(free)}
 	for _, component := range model.Components {
@@ -36,16 +36,21 @@ func compile(b *testing.B, path string) compiled {
 	return c
 }
 
+var realModels = []string{"anchovy", "cod", "wolffish", "barents"}
+
+func realModel(tb testing.TB, name string) string {
+	tb.Helper()
+	path := filepath.Join("..", "..", "..", "shared", "real", name)
+	if _, err := os.Stat(path); err != nil {
+		tb.Skip("the real models are not here")
+	}
+	return path
+}
+
 func eachRealModel(b *testing.B, run func(b *testing.B, path string)) {
 	b.Helper()
-	for _, name := range []string{"anchovy", "cod", "wolffish", "barents"} {
-		b.Run(name, func(b *testing.B) {
-			path := filepath.Join("..", "..", "..", "shared", "real", name)
-			if _, err := os.Stat(path); err != nil {
-				b.Skip("the real models are not here")
-			}
-			run(b, path)
-		})
+	for _, name := range realModels {
+		b.Run(name, func(b *testing.B) { run(b, realModel(b, name)) })
 	}
 }
 

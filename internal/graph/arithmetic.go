@@ -122,7 +122,7 @@ func apply(op kernel.Op, operands ...Value) Value {
 func (v Value) core() Value {
 	n := v.node()
 	if n.kind == cellwise && n.form == kernel.Each && n.op == kernel.Copy {
-		return v.arg(0)
+		return v.source()
 	}
 	if x, ok := v.uniform(); ok && !n.scalar() {
 		return v.g.Scalar(x)
@@ -160,7 +160,7 @@ func simplify(op kernel.Op, a, b, c Value) Value {
 		}
 	case kernel.Neg:
 		if a.negated() {
-			return a.arg(0)
+			return a.source()
 		}
 	case kernel.Min, kernel.Max:
 		if a == b {
@@ -178,11 +178,11 @@ func simplifySum(op kernel.Op, a, b Value) Value {
 	case a.IsZero() && op == kernel.Add:
 		return b
 	case b.negated() && op == kernel.Add:
-		return a.Sub(b.arg(0))
+		return a.Sub(b.source())
 	case a.negated() && op == kernel.Add:
-		return b.Sub(a.arg(0))
+		return b.Sub(a.source())
 	case b.negated():
-		return a.Add(b.arg(0))
+		return a.Add(b.source())
 	case op == kernel.Sub && a.node().multiplies() && b.node().kind == constant:
 		return a.Add(b.Neg()) // which fuses
 	}

@@ -52,7 +52,7 @@ func (e *emitter) cellwise(n *node, dst int32, at [3]int32) {
 	for i, a := range n.args {
 		if a == 0 {
 			operands[i] = operands[0] // unused, but safe to read
-			c.Splat |= c.Splat & 1 << i
+			c.Splat |= (c.Splat & 1) << i
 			continue
 		}
 		s := e.nodes[a].shape

@@ -39,12 +39,11 @@ const (
 
 type shape struct{ rows, cols int32 }
 
-// node is one operation. It is its own hash key, so it has no padding.
+// node is one operation, and its own key in the table of known nodes.
 type node struct {
-	kind  kind
-	form  kernel.Form
-	op    kernel.Op
-	spare uint8
+	kind kind
+	form kernel.Form
+	op   kernel.Op
 	shape
 	args [3]id
 	p, q int32
@@ -156,9 +155,11 @@ func (v Value) Rows() int { return int(v.shape().rows) }
 // Cols returns the number of columns.
 func (v Value) Cols() int { return int(v.shape().cols) }
 
-func (v Value) node() *node     { return &v.g.nodes[v.id] }
-func (v Value) shape() shape    { return v.node().shape }
-func (v Value) arg(i int) Value { return Value{v.g, v.node().args[i]} }
+func (v Value) node() *node  { return &v.g.nodes[v.id] }
+func (v Value) shape() shape { return v.node().shape }
+
+// source returns the first argument.
+func (v Value) source() Value { return Value{v.g, v.node().args[0]} }
 
 func newShape(rows, cols int) shape {
 	if rows < 1 || cols < 1 {

@@ -7,6 +7,7 @@ type Matrix struct {
 	cells      Value
 	storage    storage
 	pattern    int32 // of a packed matrix
+	diagonal   int32 // of a shift: how far right of the main diagonal, before any transposing
 	transposed bool
 }
 
@@ -16,7 +17,7 @@ const (
 	dense  storage = iota
 	banded         // cells holds the bands
 	packed         // cells holds the panels of a constant
-	shift          // ones on a diagonal; cells is zeros of the same shape, and pattern is the diagonal
+	shift          // ones on a diagonal; cells is zeros of the same shape
 )
 
 // productKind says how a product node reads its arguments a and b.
@@ -60,7 +61,7 @@ func (g *Graph) Sparse(rows, cols int, entries []Entry) Matrix {
 		return Dense(g.filled(s, 0))
 	}
 	if d, ok := diagonal(s, entries); ok {
-		return Matrix{cells: g.filled(s, 0), storage: shift, pattern: d}
+		return Matrix{cells: g.filled(s, 0), storage: shift, diagonal: d}
 	}
 	i := g.pattern(inRow, inCol)
 	p := g.patterns[i]
@@ -110,9 +111,9 @@ func (m Matrix) shape() shape {
 // offDiagonal returns how far to the right a shift moves the cells of a row.
 func (m Matrix) offDiagonal() int32 {
 	if m.transposed {
-		return -m.pattern
+		return -m.diagonal
 	}
-	return m.pattern
+	return m.diagonal
 }
 
 // MatMul returns v·m.
@@ -172,7 +173,7 @@ func newProduct(how productKind, s shape, a, b Value, p int32) Value {
 // Solve returns v·(I − m)⁻¹ for a Banded m: the sum of v, v·m, v·m² and so on.
 func (v Value) Solve(m Matrix) Value {
 	s := m.shape()
-	mustFit(v.shape().cols == s.rows && (m.storage == banded || s.scalar()), v.shape(), s)
+	mustFit(v.shape().cols == s.rows && (m.storage == banded || m.storage == dense && s.scalar()), v.shape(), s)
 	switch {
 	case v.IsZero():
 		return v
@@ -205,7 +206,7 @@ func (m Matrix) panels() (Value, int32) {
 	}), j
 }
 
-// dense returns all the cells of a matrix.
+// dense returns all the cells of a matrix that is not a shift.
 func (m Matrix) dense() Value {
 	if m.transposed {
 		return m.T().dense().T()
@@ -219,8 +220,6 @@ func (m Matrix) dense() Value {
 		return m.cells.gather(routeKey{spreadingPanels, p.packed, m.pattern}, s, func(move func(to, from int32)) {
 			p.visit(func(r, c int32) { move(s.offset(r, c), p.offset(r, c)) })
 		})
-	case shift:
-		return g.Scalar(1) // only Solve asks, and only of a 1×1 matrix
 	default:
 		return m.cells
 	}

@@ -65,9 +65,9 @@ func (v Value) window(s shape, r0, c0 int32) Value {
 		return v
 	case seen == s && uniform:
 		return v.g.filled(s, x)
-	case from.kind == window && shown(s, v.arg(0).shape(), r0+from.p, c0+from.q).within(from.shape, from.p, from.q):
+	case from.kind == window && shown(s, v.source().shape(), r0+from.p, c0+from.q).within(from.shape, from.p, from.q):
 		// The first window dropped nothing that the second would show.
-		return v.arg(0).window(s, r0+from.p, c0+from.q)
+		return v.source().window(s, r0+from.p, c0+from.q)
 	}
 	return v.g.intern(node{kind: window, shape: s, args: [3]id{v.id}, p: r0, q: c0})
 }
@@ -98,7 +98,7 @@ func (v Value) T() Value {
 	case s.scalar():
 		return v
 	case v.node().kind == flip:
-		return v.arg(0)
+		return v.source()
 	case s.vector():
 		return v.g.intern(node{kind: flip, shape: s.transposed(), args: [3]id{v.id}})
 	}

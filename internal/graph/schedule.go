@@ -33,7 +33,8 @@ func live(nodes []node, outputs []id) []id {
 }
 
 // schedule orders the needed nodes by step, so that what looks at a step runs
-// while that step's values are still in cache. It returns each node's step too.
+// while that step's values are still in cache. A node's step is the earliest that
+// asked for it, or its arguments' if that is later; these are returned too.
 func (g *Graph) schedule(outputs []id) (order []id, steps []int32) {
 	order = live(g.nodes, outputs)
 	steps = make([]int32, len(g.nodes))
