@@ -46,7 +46,7 @@ func (p *Project) convert(outDir string) (*Conversion, error) {
 		return nil, err
 	}
 	tables := gadget.Tidy(tree)
-	tree.Body[0].(*syntax.Block).Above = []string{" Converted from a Gadget 2 model."}
+	tree.Body[0].(*syntax.Block).Above = []string{"Converted from a Gadget 2 model."}
 	text := syntax.Format(tree)
 
 	c := &Conversion{Model: filepath.Join(outDir, "model.shoal"), Warnings: p.Warnings}
@@ -96,7 +96,7 @@ func (p *Project) settle(tree *syntax.File) error {
 				for _, q := range simulation.Quirks {
 					met.Items = append(met.Items, &syntax.Name{At: s.At, Name: string(q)})
 				}
-				s.Value, s.Above = met, []string{" Defects of Gadget 2, kept to give its numbers. Delete one to see what it changes."}
+				s.Value, s.Above = met, []string{"Defects of Gadget 2, kept to give its numbers. Delete one to see what it changes."}
 				return met.Items == nil
 			}
 		}

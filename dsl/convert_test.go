@@ -18,7 +18,11 @@ func gadgetTotal(t *testing.T, path, params string) (*Project, float64) {
 }
 
 func TestConvertedModelTakesGadgetParameterFiles(t *testing.T) {
-	dir := unpackCase(t, "../testdata/conformance/syntax-legacy.txtar")
+	t.Run("legacy", func(t *testing.T) { checkOtherParams(t, unpackCase(t, "../testdata/conformance/syntax-legacy.txtar")) })
+	t.Run("anchovy", func(t *testing.T) { checkOtherParams(t, realModel(t, "anchovy")) })
+}
+
+func checkOtherParams(t *testing.T, dir string) {
 	c, err := Convert(dir, "", filepath.Join(t.TempDir(), "new"))
 	succeed(t, err)
 	want, err := gadgetScores(filepath.Join(dir, "expected", "alt.lik"))

@@ -85,14 +85,14 @@ func (f *stockFile) readInitial(s *scan.Scanner) {
 		set(b, "ages", at(b.Pos).intRange(ages[0], ages[len(ages)-1]))
 	}
 	if c.byLength {
-		f.describeCohorts(b, c, sh, nil, len(ages)*len(f.Stock.Areas))
+		f.describeCohorts(b, c, sh, nil, len(ages)*len(f.Areas))
 	} else {
 		f.describeCohorts(b, c, sh, f.everyNumber(sh, ages), 0)
 	}
 }
 
 func (f *stockFile) initialRows(c *cohortFile, minAge, maxAge int) *sheet {
-	areas := f.Stock.Areas
+	areas := f.Areas
 	sh := &sheet{at: at(c.Pos()), file: f.Name + "_initial", axes: []axis{byArea, byAge}, edges: c.lengths}
 	wanted := func(pos diag.Pos, area, age int) bool {
 		return f.inAreas(pos, area, areas) && f.within(pos, minAge <= age && age <= maxAge, outsideAges)
@@ -180,7 +180,7 @@ func (f *stockFile) empty(c *cohortFile, row entry) bool {
 // everyNumber is the initial number in each area and age, with 0 where there is no row.
 func (f *stockFile) everyNumber(sh *sheet, ages []int) expr {
 	numbers := sh.part(nil)
-	for _, area := range f.Stock.Areas {
+	for _, area := range f.Areas {
 		for _, age := range ages {
 			numbers.put(key{byArea: area, byAge: age}, diag.Pos(sh.at), sh.num(0))
 		}
@@ -259,7 +259,7 @@ func (f *stockFile) renewalRows(c *cohortFile) []*sheet {
 	eachRow(c.Scanner, layout, func(pos diag.Pos) {
 		t, area, age := readTime(c.Scanner), c.Int(), c.Int()
 		k := key{t.Year, t.Step, area, age}
-		wanted := f.inRun(pos, t) && f.inAreas(pos, area, f.Stock.Areas) && f.within(pos, f.MinAge <= age && age <= f.MaxAge, outsideAges)
+		wanted := f.inRun(pos, t) && f.inAreas(pos, area, f.Areas) && f.within(pos, f.MinAge <= age && age <= f.MaxAge, outsideAges)
 		switch {
 		case c.byLength:
 			if wanted && age > f.MinAge && !warned {
@@ -303,7 +303,7 @@ func (f *stockFile) addRecruitment(p at, c *cohortFile, sh *sheet) {
 	}
 	b := p.block("recruitment")
 	f.schedule(b, years, steps)
-	setAreas(b, areas, sortedSet(f.Stock.Areas))
+	setAreas(b, areas, sortedSet(f.Areas))
 	if !slices.Equal(ages, []int{f.MinAge}) {
 		set(b, "ages", p.intRange(ages[0], ages[len(ages)-1]))
 	}

@@ -78,7 +78,7 @@ func (f *stockFile) readGrowthRules(s *scan.Scanner, function scan.Word) growthR
 		return growthRules{increment: keyed(call("length_power", v[1], v[0]), "rate", "exponent"), newWeight: f.newWeights(s)}
 	case "fromfile":
 		lengths, weights := f.growthTable(s.Key("lengthgrowthfile")), f.growthTable(s.Key("weightgrowthfile"))
-		for area := range f.Stock.Areas {
+		for area := range f.Areas {
 			f.switches.keep(lengths.switches[area]...)
 			f.switches.keep(weights.switches[area]...)
 		}
@@ -134,7 +134,7 @@ func (f *stockFile) readWeightGrowth(s *scan.Scanner, function scan.Word) growth
 			q[0] = times(q[0],
 				effect("yeareffect", byYear, upTo(f.Calendar.First.Year, f.Calendar.Last.Year)),
 				effect("stepeffect", byStep, upTo(1, len(f.Calendar.Months))),
-				effect("areaeffect", byArea, f.Stock.Areas))
+				effect("areaeffect", byArea, f.Areas))
 		}
 		gain = call("gadget_weight_vb", q...)
 	}
@@ -160,7 +160,7 @@ type growthTable struct {
 }
 
 func (f *stockFile) growthTable(s *scan.Scanner) growthTable {
-	file, areas, lengths := s.File(), f.Stock.Areas, &f.GrowthLengths
+	file, areas, lengths := s.File(), f.Areas, &f.GrowthLengths
 	from, to := f.crop(lengths.Edges, 1)
 	id := growthFile{file.Name, fmt.Sprint(areas, lengths.Names, lengths.Edges, from, to)}
 	if t, read := f.growthFiles[id]; read {

@@ -138,9 +138,9 @@ func (f *stockFile) readTransition(s *scan.Scanner) {
 // ownAreas reads a list of areas, and keeps those where the stock lives.
 func (f *stockFile) ownAreas(s *scan.Scanner) []int {
 	pos, listed := s.Pos(), s.Ints()
-	areas := slices.DeleteFunc(slices.Clone(f.Stock.Areas), func(a int) bool { return !slices.Contains(listed, a) })
+	areas := slices.DeleteFunc(slices.Clone(f.Areas), func(a int) bool { return !slices.Contains(listed, a) })
 	if len(areas) < max(1, len(sortedSet(listed))) {
-		f.Problems.Warnf(pos, "%s lives only in %v, so nothing happens in any other area", f.Name, f.Stock.Areas).Mendf("list areas where it lives")
+		f.Problems.Warnf(pos, "%s lives only in %v, so nothing happens in any other area", f.Name, f.Areas).Mendf("list areas where it lives")
 	}
 	return areas
 }
@@ -151,7 +151,7 @@ func (f *stockFile) readStraying(s *scan.Scanner) {
 	steps := f.steps(s.Key("straysteps", "straystep"))
 	f.schedule(b, nil, steps)
 	areas := f.ownAreas(s.Key("strayareas", "strayarea"))
-	setAreas(b, areas, f.Stock.Areas)
+	setAreas(b, areas, f.Areas)
 	into := f.readDestinations(s.Key("straystocksandratios"), "proportionfunction")
 	f.setDestinations(b, into)
 	set(b, "proportion", f.selection(s.Key("proportionfunction"), "length"))
@@ -181,7 +181,7 @@ func (f *stockFile) readSpawning(s *scan.Scanner) {
 		last = min(last, s.Int())
 	}
 	f.schedule(b, upTo(first, last), steps)
-	setAreas(b, areas, f.Stock.Areas)
+	setAreas(b, areas, f.Areas)
 	var into destinations
 	if !s.Accept("onlyparent") {
 		into = f.readDestinations(s.Key("spawnstocksandratios"), "proportionfunction")

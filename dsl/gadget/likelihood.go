@@ -66,7 +66,7 @@ func (r *reader) readComponent(s *scan.Scanner) {
 // scoreNothing turns the block into one that scores 0.
 func (l *component) scoreNothing(why string) {
 	l.block = l.p.block("likelihood", l.c.Name, "penalty")
-	l.block.Above = []string{" " + why}
+	l.block.Above = []string{why}
 	setUnless(l.block, "weight", l.p.num(l.c.Weight), 1)
 }
 
@@ -118,7 +118,7 @@ func (l *component) readPenalty() {
 		}
 		l.c.Penalties = append(l.c.Penalties, p)
 	})
-	l.block.Above = []string{" Gadget's penalty for leaving the bounds, which Shoal's searches never do."}
+	l.block.Above = []string{"Gadget's penalty for leaving the bounds, which Shoal's searches never do."}
 }
 
 func (r *reader) predatorNames() []string {

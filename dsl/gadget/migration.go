@@ -73,7 +73,7 @@ func (f *stockFile) addMigration(name scan.Word, times *sheet, m matrix) {
 		}
 	}
 	b := nest(f.block, p.block("migration"))
-	b.Beside = " " + name.Text
+	b.Beside = name.Text
 	if years, steps := times.places(byYear), times.places(byStep); f.Calendar.count(years, steps) == len(times.rows) {
 		f.schedule(b, years, steps)
 	} else {
@@ -88,7 +88,7 @@ func (f *stockFile) addMigration(name scan.Word, times *sheet, m matrix) {
 func atNextMatrix(s *scan.Scanner) bool { return s.Done() || s.Next() == '[' }
 
 func (f *stockFile) readMatrix(s *scan.Scanner) matrix {
-	m := at(s.Pos()).identity(len(f.Stock.Areas))
+	m := at(s.Pos()).identity(len(f.Areas))
 	if atNextMatrix(s) {
 		return m
 	}
@@ -101,7 +101,7 @@ func (f *stockFile) readMatrix(s *scan.Scanner) matrix {
 }
 
 func (f *stockFile) readRatios(s *scan.Scanner) matrix {
-	p, areas := at(s.Pos()), f.Stock.Areas
+	p, areas := at(s.Pos()), f.Areas
 	m, rows := p.identity(len(areas)), make([]int, len(areas))
 	for !atNextMatrix(s) {
 		from, to := slices.Index(areas, f.area(s, areas)), slices.Index(areas, f.area(s, areas))
@@ -183,7 +183,7 @@ func (f *stockFile) readRectangles(s *scan.Scanner) expr {
 	for !s.Done() {
 		line := s.Pos().Line
 		s.Key("[area]").Key("name").Word("the name of an area")
-		area := f.area(s.Key("number"), f.Stock.Areas)
+		area := f.area(s.Key("number"), f.Areas)
 		file := s.Key("rectangles").File()
 		eachRow(file, "south west north east", func(diag.Pos) {
 			cells := []syntax.Cell{intCell(area)}

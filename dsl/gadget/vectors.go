@@ -19,19 +19,10 @@ func numberedSwitches(attrs []*syntax.Attr, tables []*syntax.Table) map[string]e
 	found := map[string]element{}
 	note := func(place float64, e expr) {
 		walk(e, func(e expr) {
-			name, ok := e.(*syntax.Name)
-			if !ok {
-				return
-			}
-			stem := strings.TrimRight(name.Name, "0123456789")
-			digits, n := name.Name[len(stem):], strconv.Itoa(int(place))
-			own, _ := strconv.Atoi(digits)
-			switch stem = strings.TrimRight(stem, "._"); {
-			case stem == "":
-			case digits == n || len(n) == 4 && digits == n[2:]:
-				found[name.Name] = element{stem, int(place)}
-			case len(n) == 4 && len(digits) == 4 && nearby(own, int(place)):
-				found[name.Name] = element{stem, own}
+			if name, ok := e.(*syntax.Name); ok {
+				if el, numbered := elementOf(name.Name, int(place)); numbered {
+					found[name.Name] = el
+				}
 			}
 		})
 	}
@@ -60,6 +51,22 @@ func numberedSwitches(attrs []*syntax.Attr, tables []*syntax.Table) map[string]e
 		}
 	}
 	return found
+}
+
+// elementOf splits the name of a switch that is used for an age or a year.
+func elementOf(name string, place int) (element, bool) {
+	stem := strings.TrimRight(name, "0123456789")
+	digits := name[len(stem):]
+	index, _ := strconv.Atoi(digits)
+	found := digits == strconv.Itoa(place) || len(digits) == 4 && nearby(index, place)
+	for _, year := range []int{place, place - 1, place + 1} {
+		if text := strconv.Itoa(year); !found && len(text) == 4 {
+			stem, found = strings.CutSuffix(name, text[2:])
+			index = year
+		}
+	}
+	stem = strings.TrimRight(stem, "._")
+	return element{stem, index}, found && stem != ""
 }
 
 // joinVectors declares the longest run of each family of numbered switches as one vector, and returns their elements.
