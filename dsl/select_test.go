@@ -70,7 +70,7 @@ func TestSelect(t *testing.T) {
 func TestSelectErrors(t *testing.T) {
 	for args, want := range map[string]string{
 		`FILE, index: kgs`:               `hauls.csv has no column "kgs"`,
-		`FILE, where: yaer > 1`:          `did you mean "year"`,
+		`FILE, where: yearr > 1`:         `did you mean "year"`,
 		`FILE, where: survey == "Sprng"`: "spring, IE-IGFS",
 		`FILE, index: kg / hours`:        "hauls.csv:5: kg / hours is +Inf",
 		`FILE, index: 2 * survey`:        `hauls.csv:2: "spring" is not a number`,

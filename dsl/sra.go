@@ -58,7 +58,7 @@ func bindSRA(n *node) {
 		Name: n.name(), Pos: n.Pos, Mortality: n.aboveZero("mortality"), MeanLength: n.formula("mean_length"), LengthCV: n.aboveZero("length_cv"),
 		Weight: n.formula("weight"), Fecundity: n.formula("fecundity"), Unfished: n.aboveZero("unfished_recruits"), Compensation: n.aboveZero("compensation"),
 		Deviation: n.formula("deviation"), DeviationSD: n.aboveZero("deviation_sd"), BiasCorrected: n.flag("bias_correction"),
-		Initial: n.aboveZero("initial_recruits"), EarlierRate: n.within("earlier_rate", 0, 1), Cap: n.positive("cap"), MSYYears: n.integer("msy_years", 1, maxYears),
+		Initial: n.aboveZero("initial_recruits"), EarlierRate: n.upTo("earlier_rate", 1), Cap: n.positive("cap"), MSYYears: n.integer("msy_years", 1, maxYears),
 	}
 	if m.Initial == nil {
 		m.Initial = m.Unfished

@@ -102,11 +102,11 @@ func observed[M ecosystem.Method](n *node, kinds string, name func(M) string) (m
 	return all[0], true
 }
 
-// within reads a formula and, if it is a plain number, checks its range.
-func (n *node) within(name string, low, high float64) formula.Expr {
+// upTo reads a formula and, if it is a plain number, checks that it is from 0 to high.
+func (n *node) upTo(name string, high float64) formula.Expr {
 	x := n.formula(name)
-	if c, ok := x.(formula.Const); ok && (float64(c) < low || float64(c) > high) {
-		n.Errorf(n.at(name), "%s is %g", name, c).Mendf("give a number from %g to %g", low, high)
+	if c, ok := x.(formula.Const); ok && (c < 0 || float64(c) > high) {
+		n.Errorf(n.at(name), "%s is %g", name, c).Mendf("give a number from 0 to %g", high)
 	}
 	return x
 }
@@ -117,15 +117,15 @@ const highestMortality = 100
 func bindCSA(n *node) {
 	n.addMethod(&stage.CSA{
 		Name: n.name(), Pos: n.Pos, Initial: n.formula("initial"), Recruits: n.formula("recruits"),
-		Fishing: n.formula("fishing"), Mortality: n.within("mortality", 0, highestMortality), Weight: n.formula("weight"),
+		Fishing: n.formula("fishing"), Mortality: n.upTo("mortality", highestMortality), Weight: n.formula("weight"),
 	})
 }
 
 func bindSchnute(n *node) {
 	m := &stage.Schnute{
-		Name: n.name(), Pos: n.Pos, Version: stage.Version(n.integer("version", 1, 3)), Mortality: n.within("mortality", 0, highestMortality),
+		Name: n.name(), Pos: n.Pos, Version: stage.Version(n.integer("version", 1, 3)), Mortality: n.upTo("mortality", highestMortality),
 		RecruitWeight: n.formula("recruit_weight"), PostRecruitWeight: n.formula("postrecruit_weight"), MeanWeight: n.formula("mean_weight"),
-		Growth: n.stageGrowth(), Recruits: n.formula("recruits"), Mature: n.within("mature", 0, 1), SpawningTime: n.within("spawning_time", 0, 1),
+		Growth: n.stageGrowth(), Recruits: n.formula("recruits"), Mature: n.upTo("mature", 1), SpawningTime: n.upTo("spawning_time", 1),
 	}
 	if m.Version == stage.FromPostRecruits {
 		n.refuse("in version 2, whose recruits follow from the mean weights", "recruits")
@@ -134,7 +134,7 @@ func bindSchnute(n *node) {
 	}
 	if n.has("catch") {
 		n.refuse("with an exact `catch`", "initial", "fishing")
-		m.Catch, m.CatchTime = n.formula("catch"), n.within("catch_before", 0, 1)
+		m.Catch, m.CatchTime = n.formula("catch"), n.upTo("catch_before", 1)
 		n.Warnf(n.Pos, "%s has process error only (S0), which is biased even on data simulated from itself (Batts 2022)", n.name()).
 			Mendf("for advice, estimate `initial` and `fishing` (S1) and fit the catch with a stage_catch")
 	} else {
@@ -232,7 +232,7 @@ func bindStageIndex(n *node, c *likelihood.Component) {
 	if c.Data = n.yearlyData(l); n.flag("interpolate") {
 		fillGaps(c.Data)
 	}
-	survey := &stage.Survey{Model: m, Timing: n.within("timing", 0, 1), RecruitSelection: n.aboveZero("recruit_selection")}
+	survey := &stage.Survey{Model: m, Timing: n.upTo("timing", 1), RecruitSelection: n.aboveZero("recruit_selection")}
 	c.Term = &likelihood.LogSeries{Predictor: survey, Catchability: n.aboveZero("catchability"), SD: n.logSD()}
 }
 

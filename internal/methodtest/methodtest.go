@@ -139,7 +139,7 @@ func Run(t testing.TB, p *dsl.Project) *Result {
 	t.Helper()
 	o, err := study.Simulate(p, false)
 	must(t, err)
-	return &Result{Outcome: o, t: t, series: o.Simulation.Series()}
+	return &Result{Outcome: o, t: t, series: o.Series()}
 }
 
 // Fit fits a model, which must converge.
@@ -149,7 +149,7 @@ func Fit(t testing.TB, p *dsl.Project) *Result {
 	if must(t, err); !o.Converged() {
 		t.Fatalf("%s did not converge: %s", p.Path, o.Search.Test)
 	}
-	return &Result{Outcome: o, t: t, series: o.Simulation.Series()}
+	return &Result{Outcome: o, t: t, series: o.Series()}
 }
 
 // Param returns a parameter's value.

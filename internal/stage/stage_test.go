@@ -180,18 +180,18 @@ func TestUnusableData(t *testing.T) {
 	edited := func(files methodtest.Files, name, text string) methodtest.Files { files[name] = text; return files }
 	for want, files := range map[string]methodtest.Files{
 		"has both a recruit index and a post-recruit index": s.with(t, "csa", `likelihood survey stage_index { data = select("survey.csv", year, postrecruits) }`),
-		"survey.csv:3: survey.csv has zeros":       edited(s.with(t, "csa", ""), "survey.csv", "year,recruits,postrecruits\n2001,1,2\n2002,0,2\n"),
-		"catch is negative":                         edited(s.with(t, "csa", ""), "catch.csv", "year,catch\n2001,-1\n"),
-		"runs in whole years":                       s.with(t, "csa", "time { steps = 4 }"),
-		"timing is 6":                               s.with(t, "csa", "likelihood survey stage_index { timing = 6 }"),
-		"has both sd and cv":                        s.with(t, "csa", "likelihood survey stage_index { sd = 1 }"),
-		"must observe one":                          s.with(t, "csa", "csa other { initial = 1  recruits = 1  fishing = 1 }"),
-		"in 2001 the mean weights":                  s.with(t, "schnute", "schnute monkfish { recruit_weight = 50 }"),
-		"don't vary enough":                         s.with(t, "schnute", "schnute monkfish { mean_weight = 0.5 }"),
-		"has no recruits":                           s.with(t, "schnute", "schnute monkfish { version = 3 }"),
-		"biased even on data simulated from itself": byHand("catch = 20"),
-		"has no index in 2":                         edited(byHand("catch = 20"), "index.csv", "year,index\n1,5\n"),
-		"has no csa or schnute block":               {"model.shoal": `time { years = 1..2 } likelihood a stage_index { }`},
+		"survey.csv:3: survey.csv has zeros":                edited(s.with(t, "csa", ""), "survey.csv", "year,recruits,postrecruits\n2001,1,2\n2002,0,2\n"),
+		"catch is negative":                                 edited(s.with(t, "csa", ""), "catch.csv", "year,catch\n2001,-1\n"),
+		"runs in whole years":                               s.with(t, "csa", "time { steps = 4 }"),
+		"timing is 6":                                       s.with(t, "csa", "likelihood survey stage_index { timing = 6 }"),
+		"has both sd and cv":                                s.with(t, "csa", "likelihood survey stage_index { sd = 1 }"),
+		"must observe one":                                  s.with(t, "csa", "csa other { initial = 1  recruits = 1  fishing = 1 }"),
+		"in 2001 the mean weights":                          s.with(t, "schnute", "schnute monkfish { recruit_weight = 50 }"),
+		"don't vary enough":                                 s.with(t, "schnute", "schnute monkfish { mean_weight = 0.5 }"),
+		"has no recruits":                                   s.with(t, "schnute", "schnute monkfish { version = 3 }"),
+		"biased even on data simulated from itself":         byHand("catch = 20"),
+		"has no index in 2":                                 edited(byHand("catch = 20"), "index.csv", "year,index\n1,5\n"),
+		"has no csa or schnute block":                       {"model.shoal": `time { years = 1..2 } likelihood a stage_index { }`},
 	} {
 		if got := files.Messages(t); !strings.Contains(got, want) {
 			t.Errorf("want %q in:\n%s", want, got)
