@@ -10,7 +10,8 @@ type Solution struct {
 	// Test states the test of convergence, or says why the search ended without it.
 	Converged bool
 	Test      string
-	Notes     []string
+	// Notes tell what was chosen or found, and Warnings what looks wrong with the search.
+	Notes, Warnings []string
 }
 
 // Table is results that only one kind of Method has.

@@ -67,6 +67,7 @@ func solved(p *dsl.Project, solution *ecosystem.Solution, interrupted bool) (*Ou
 	case solution.Converged:
 		stage.Stop = search.Converged
 	}
+	o.Warnings = append(o.Warnings, solution.Warnings...)
 	o.Notes, o.Search = append(o.Notes, solution.Notes...), &search.Result{
 		Point: o.Point, Score: o.Score, Scores: o.Scores, Evaluations: solution.Passes, Stages: []search.StageResult{stage},
 		Converged: stage.Stop == search.Converged, Test: stage.Reason, Interrupted: interrupted,

@@ -1,0 +1,289 @@
+package dsl
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/ecosystem"
+	"shoal/formula"
+	"shoal/internal/mixture"
+	"shoal/likelihood"
+)
+
+const maxComponents = 100
+
+var mixtureSpec = &blockSpec{
+	kind: "length_mixture", labels: "NAME", many: true,
+	doc: "Growth from length frequencies (LFEM): each sample is a mixture of normal distributions, one for each age, whose means " +
+		"follow a von Bertalanffy curve. Its data are `length_frequencies` likelihoods, and its default search is EM.",
+	attrs: []attrSpec{
+		{name: "components", doc: "M, the number of successive ages; give several, as in `6..14`, to choose by sub-AIC"},
+		{name: "first_mean", doc: "l, the mean length of the first component at the reference age", vars: formula.Parameters},
+		{name: "last_mean", doc: "L, that of the last component", vars: formula.Parameters, optional: true},
+		{name: "linf", doc: "L∞, in place of last_mean", vars: formula.Parameters, optional: true},
+		{name: "ford", doc: "k = exp(−K), the ratio of a year's growth to that of the year before", vars: formula.Parameters},
+		{name: "sd", doc: "the standard deviation of length in the first component, or in all", vars: formula.Parameters},
+		{name: "last_sd", doc: "that in the last component", vars: formula.Parameters, optional: true},
+		{name: "spread", doc: "`constant` or `linear` standard deviations, or both to choose by sub-AIC; by default linear if last_sd is given", optional: true},
+		{name: "reference_age", doc: "the age to which first_mean refers; by default the `age` of the first likelihood", optional: true},
+		{name: "cutoff", doc: "the greatest length that counts in the sub-AIC; by default all do", optional: true},
+		{name: "tolerance", doc: "EM stops when a pass changes the likelihood by less than this share", otherwise: "1e-8"},
+		{name: "passes", doc: "the most passes of EM from one start", otherwise: "10000"},
+	},
+	blocks: []*blockSpec{{
+		kind: "effects", doc: "Two correlated random effects for each cohort. The first acts on ln first_mean.",
+		attrs: []attrSpec{
+			{name: "second", doc: "what the second acts on: ln `last_mean` or logit `ford` of the cohort, or logit `yearly_ford` of the year"},
+			{name: "first_sd", doc: "the standard deviation of the first effect", vars: formula.Parameters},
+			{name: "second_sd", doc: "that of the second", vars: formula.Parameters},
+			{name: "correlation", doc: "their correlation", vars: formula.Parameters, otherwise: "0"},
+		},
+	}, {
+		kind: "starts", doc: "Runs EM from every combination of starting values, and keeps the likeliest run.",
+		attrs: []attrSpec{
+			{name: "try", doc: "a parameter's starting values: `try k = 0.70..0.99 by 0.01`", optional: true, labelled: true},
+			{name: "largest_linf", doc: "discard the runs that end with a greater L∞", optional: true},
+			{name: "smallest_second_mean", doc: "discard the runs whose second component's mean is not above this", otherwise: "0"},
+		},
+	}},
+}
+
+func init() {
+	addSection(section{rank: 66, blockSpec: mixtureSpec, bind: bindMixture})
+	addTerm("length_frequencies", "One survey's lengths under a `length_mixture`: −Σ n·ln Σ λ·φ(length; μ, σ), at the midpoints of the classes. "+
+		"It declares the proportions λ of each sample as the parameters `NAME.share`.",
+		[]attrSpec{
+			dataAttr("year, number, and length or length_min and length_max"),
+			{name: "mixture", doc: "the length_mixture; it may be left out if there is only one", optional: true},
+			{name: "age", doc: "the age of the first component at the time of this survey, in years"},
+			lengthClassesAttr, areaClassesAttr,
+		}, bindLengthFrequencies)
+}
+
+func bindMixture(n *node) {
+	n.claim("length_mixture")
+	x := &mixture.Mixture{
+		Name: n.name(), Pos: n.Pos, First: n.formula("first_mean"), Last: n.formula("last_mean"), Linf: n.formula("linf"),
+		Ford: n.formula("ford"), SD: n.formula("sd"), LastSD: n.formula("last_sd"), ReferenceAge: math.NaN(), Cutoff: math.Inf(1),
+		Tolerance: n.positive("tolerance"), Passes: n.integer("passes", 1, math.MaxInt32),
+	}
+	if n.oneOf("last_mean", "linf") == "" {
+		n.require("last_mean")
+	}
+	if n.has("reference_age") {
+		x.ReferenceAge = n.number("reference_age")
+	}
+	if n.has("cutoff") {
+		x.Cutoff = n.positive("cutoff")
+	}
+	starts := &mixture.Starts{Components: n.integers("components", 2, maxComponents), Linear: n.spreads(), LargestLinf: math.Inf(1)}
+	if len(starts.Components) == 0 {
+		if starts.Components = []int{2}; n.has("components") {
+			n.Errorf(n.at("components"), "components is empty").Mendf("give the number of ages")
+		}
+	}
+	x.MostComponents = slices.Max(starts.Components)
+	x.Components = n.chosenLater("components", float64(starts.Components[0]), len(starts.Components))
+	x.Linear = n.chosenLater("linear_sd", map[bool]float64{true: 1}[starts.Linear[0]], len(starts.Linear))
+	if len(starts.Components)*len(starts.Linear) > 1 {
+		x.Starts = starts
+	}
+	for _, block := range n.blocks("starts") {
+		x.Starts = block.starts(starts)
+	}
+	for _, block := range n.blocks("effects") {
+		x.Effects = block.effects()
+	}
+	n.checkGrowth(x)
+	n.model.Methods = append(n.model.Methods, x)
+}
+
+// checkGrowth refuses starting values that make no curve.
+func (n *node) checkGrowth(x *mixture.Mixture) {
+	check := func(attr string, e formula.Expr, low, high float64, mend string) float64 {
+		if e == nil || !n.has(attr) {
+			return low
+		}
+		value, err := formula.Value(e, n.model.Parameters)
+		if n.Add(err); err == nil && n.Err() == nil && !(value > low && value < high) {
+			n.Errorf(n.at(attr), "%s starts at %g", attr, value).Mendf("%s", mend)
+		}
+		return value
+	}
+	first := check("first_mean", x.First, 0, math.Inf(1), "give the length at the first mode")
+	check("last_mean", x.Last, first, math.Inf(1), "give a length above first_mean")
+	check("linf", x.Linf, first, math.Inf(1), "give a length above first_mean")
+	check("ford", x.Ford, 0, 1, "it is exp(−K), so give a number between 0 and 1")
+	check("sd", x.SD, 0, math.Inf(1), "give a number above 0")
+	check("last_sd", x.LastSD, 0, math.Inf(1), "give a number above 0")
+}
+
+// spreads reads the kinds of standard deviation to try, as whether each is linear.
+func (n *node) spreads() []bool {
+	kinds := pick(n, "spread", "spread", []bool{false, true}, func(linear bool) string { return map[bool]string{false: "constant", true: "linear"}[linear] })
+	switch {
+	case kinds == nil:
+		return []bool{n.has("last_sd")}
+	case slices.Contains(kinds, true):
+		n.require("last_sd")
+	default:
+		n.refuse("on a constant spread", "last_sd")
+	}
+	return kinds
+}
+
+// chosenLater is a constant or, if a fit chooses among several, a fixed parameter that keeps the choice.
+func (n *node) chosenLater(name string, value float64, options int) formula.Expr {
+	if options == 1 {
+		return formula.Const(value)
+	}
+	return n.ownParameter(n.name()+"."+name, formula.Parameter{Value: value, Lower: math.Inf(-1), Upper: math.Inf(1)})
+}
+
+// ownParameter declares a parameter that a block needs for itself.
+func (n *node) ownParameter(name string, p formula.Parameter) formula.Param {
+	if n.params[stem(name)] != nil {
+		delete(n.params, stem(name)) // one message for a whole vector
+		n.Errorf(n.Pos, "%s declares the parameter %s itself", n.title(), stem(name)).Mendf("rename your `param`")
+	}
+	p.Name, p.Pos = name, n.Pos
+	n.model.Parameters = append(n.model.Parameters, p)
+	return formula.Param(len(n.model.Parameters) - 1)
+}
+
+func (n *node) starts(s *mixture.Starts) *mixture.Starts {
+	if s.SmallestSecond = n.number("smallest_second_mean"); n.has("largest_linf") {
+		s.LargestLinf = n.positive("largest_linf")
+	}
+	runs := len(s.Components) * len(s.Linear)
+	for _, a := range n.labelled {
+		found, err := FindParameters(n.model.Parameters, a.Label.Name, a.Label.Pos)
+		if n.Add(err); err != nil || !n.claimAt("start of "+n.parent.name(), a.Label.Name, a.Pos) {
+			continue
+		}
+		p, values := n.model.Parameters[found[0]], n.startingValues(a.Value)
+		switch runs *= max(len(values), 1); {
+		case len(found) > 1 || !p.Estimated:
+			n.Errorf(a.Label.Pos, "%s is not one estimated parameter", a.Label.Name).Mendf("name a `param` that has bounds")
+		case len(values) == 0 || slices.Min(values) < p.Lower || slices.Max(values) > p.Upper:
+			n.Errorf(a.Value.Position(), "the starts of %s must lie within its bounds, %g..%g", p.Name, p.Lower, p.Upper).Mendf("change them, or widen the bounds")
+		case runs > maxListed:
+			n.Errorf(a.Pos, "this makes over %d starts", maxListed).Mendf("try fewer values")
+			return s
+		}
+		s.Axes = append(s.Axes, mixture.Axis{Param: formula.Param(found[0]), Values: values})
+	}
+	return s
+}
+
+// startingValues reads numbers and ranges with a step.
+func (n *node) startingValues(e syntax.Expr) []float64 {
+	var values []float64
+	for _, item := range n.items(e) {
+		r, isRange := n.resolve(item).(*syntax.Range)
+		if !isRange {
+			x, _ := n.constant(item)
+			values = append(values, x)
+			continue
+		}
+		from, _ := n.constant(r.From)
+		to, _ := n.constant(r.To)
+		by, _ := n.constant(r.By)
+		steps := math.Floor((to-from)/by + 1e-9)
+		if !(by > 0 && steps >= 0 && steps < maxListed) {
+			n.Errorf(r.Pos, "this range needs a step that leads up to its end").Mendf("write, say: 0.70..0.99 by 0.01")
+			steps = 0
+		}
+		for i := range int(steps) + 1 {
+			values = append(values, min(from+float64(i)*by, max(from, to)))
+		}
+	}
+	return values
+}
+
+// effects declares the random effects, and adds their score to the objective.
+func (n *node) effects() *mixture.Effects {
+	const widest = 20 // on a log or logit scale
+	variants := []string{mixture.CohortLast: "last_mean", mixture.CohortFord: "ford", mixture.YearlyFord: "yearly_ford"}
+	name, calendar := n.parent.name(), n.model.Calendar
+	e := &mixture.Effects{
+		Varying: mixture.Varying(slices.Index(variants, n.choice("second", variants...))), FirstYear: calendar.FirstYear,
+		FirstSD: n.formula("first_sd"), SecondSD: n.formula("second_sd"), Correlation: n.formula("correlation"),
+	}
+	yearly := func(effect string) (params []formula.Param) {
+		for year := calendar.FirstYear; year <= calendar.LastYear; year++ {
+			params = append(params, n.ownParameter(fmt.Sprintf("%s.%s[%d]", name, effect, year), formula.Parameter{Lower: -widest, Upper: widest, Estimated: true}))
+		}
+		return params
+	}
+	e.First, e.Second = yearly("first_effect"), yearly("second_effect")
+	e.Laplace = n.ownParameter(name+".laplace", formula.Parameter{Lower: math.Inf(-1), Upper: math.Inf(1)})
+	n.claimAt("likelihood", name+".effects", n.Pos)
+	n.model.Components = append(n.model.Components, &likelihood.Component{Name: name + ".effects", Type: "random_effects", Pos: n.Pos, Weight: 1, Term: e})
+	return e
+}
+
+// methodNamed returns the method of a kind that an attribute names, or the only one if it is not set.
+func methodNamed[M ecosystem.Method](n *node, attr, kind string, name func(M) string) (method M, ok bool) {
+	var all []M
+	for _, m := range n.model.Methods {
+		if m, ok := m.(M); ok {
+			all = append(all, m)
+		}
+	}
+	switch {
+	case len(all) == 0:
+		n.Errorf(n.Pos, "%s needs a %s block", n.title(), kind).Mendf("add one")
+		return method, false
+	case n.has(attr):
+		if all = pick(n, attr, kind, all, name); len(n.names(attr)) != 1 {
+			n.Errorf(n.at(attr), "%s takes one name", attr).Mendf("give each its own likelihood")
+		}
+	case len(all) > 1:
+		n.require(attr)
+	}
+	if len(all) != 1 {
+		return method, false
+	}
+	return all[0], true
+}
+
+func bindLengthFrequencies(n *node, c *likelihood.Component) {
+	x, ok := methodNamed(n, "mixture", mixtureSpec.kind, func(x *mixture.Mixture) string { return x.Name })
+	survey := &mixture.Survey{Mixture: x, Age: n.number("age"), Shares: map[mixture.Occasion]formula.Param{}}
+	c.Term, c.Data = survey, n.data(layout{value: "number", lengths: true, counts: true, adds: true, yearly: true})
+	if !ok || n.Err() != nil {
+		return
+	}
+	if math.IsNaN(x.ReferenceAge) {
+		x.ReferenceAge = survey.Age
+	}
+	switch d := c.Data; {
+	case d.Lengths == nil || d.Lengths.Len() < 2:
+		n.Errorf(n.at("data"), "%s has no length classes to find modes in", d.File).Mendf("give it a column length, or length_min and length_max")
+		return
+	case len(n.model.Parameters)+len(d.Samples)*x.MostComponents > maxListed:
+		n.Errorf(n.at("data"), "the proportions of these samples make over %d parameters", maxListed).Mendf("pool samples, or use fewer components")
+		return
+	case slices.ContainsFunc(d.Samples, func(s *likelihood.Sample) bool { return s.Step != d.Samples[0].Step }):
+		n.Errorf(n.at("data"), "%s has samples from different steps, when the fish are not the same age", d.File).
+			Mendf("give each step its own likelihood and `age`, with select(…, where: step == 1)")
+	case d.Dropped[outsideLengths] > 0:
+		n.Warnf(n.at("lengths"), "%d rows are outside these lengths, and leaving them out biases the means", d.Dropped[outsideLengths]).Mendf("widen the classes to hold every fish")
+	}
+	components, _ := formula.Value(x.Components, n.model.Parameters) // a constant or a parameter
+	for _, s := range c.Data.Samples {
+		occasion := fmt.Sprint(s.Year)
+		if len(c.Data.Areas) > 1 {
+			occasion += fmt.Sprintf(".area%d", s.Area+1)
+		}
+		first := len(n.model.Parameters)
+		for i := range x.MostComponents - 1 {
+			n.ownParameter(fmt.Sprintf("%s.share[%s.%d]", n.name(), occasion, i+1), formula.Parameter{Upper: 1})
+		}
+		mixture.Even(n.model.Parameters[first:], int(components))
+		survey.Shares[mixture.OccasionOf(s)] = formula.Param(first)
+	}
+}
