@@ -103,6 +103,7 @@ func (f *fitter) observed(x, grad []float64) float64 {
 
 // divide sets a sample's proportions: from its fish in each component where a share is estimated and has
 // fish to go by, and otherwise from the share's value. It keeps the values up to date.
+// A proportion that underflows stays 0. The published fits depend on that: given a floor, dead components come back.
 func (f *fitter) divide(s *sample) {
 	rest := 1.0
 	for i := range f.m - 1 {
@@ -116,9 +117,9 @@ func (f *fitter) divide(s *sample) {
 				others = 1 - p.Value
 			}
 		}
-		s.proportions[i], rest = max(rest*p.Value, floor), rest*others
+		s.proportions[i], rest = rest*p.Value, rest*others
 	}
-	s.proportions[f.m-1] = max(rest, floor)
+	s.proportions[f.m-1] = rest
 }
 
 // revive lifts proportions off zero, where EM would leave them even if the data have changed.
