@@ -81,7 +81,7 @@ func (n *node) superIndividuals() (*lagrange.Stock, bool) {
 }
 
 func bindSuperIndividuals(n *node) {
-	n.claim("prey")
+	n.claim("actor")
 	s := &lagrange.Stock{
 		Name: n.name(), Lengths: n.grid("lengths", nil), Trajectories: n.integer("trajectories", 1, maxListed),
 		Seed:   uint64(n.integer("seed", 0, math.MaxInt32)), //nolint:gosec // it is not negative
