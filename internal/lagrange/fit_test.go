@@ -153,7 +153,7 @@ func TestSurveysGiveNoScale(t *testing.T) {
 func TestEstimatedGrowth(t *testing.T) {
 	const stock = "linf { mean = linf  sd = spread }  k { mean = rate }  entry_time { mean = entry }  entry_length { mean = size }"
 	params := func(suffix string) string {
-		return strings.ReplaceAll("time { years = 1990..1994 }  param linf = 30 # param spread = 3 # param rate = 0.5 # param entry = 0.1 # param size = 12 # param l50 = 25 #", "#", suffix)
+		return strings.ReplaceAll("time { years = 1990..1994 }  param linf = 30 # param spread = 3 # param rate = 0.5 # param entry = 0.1 # param size = 12 # param l50 = 25 #", "#", suffix+" ")
 	}
 	for _, survey := range []string{"", "likelihood survey { length_error = 0.5  smooth = true }"} {
 		fixed := must(study.Simulate(small(t, stock, params("")+survey), false))(t)
