@@ -97,8 +97,8 @@ func generated(t *testing.T, p *dsl.Project, x []float64, cv float64, seed uint6
 
 func TestExampleRecoversTheTruth(t *testing.T) {
 	o := fit(t, must(dsl.Load(example+"/model.shoal", dsl.Options{}))(t))
-	if !o.Converged() || len(o.Warnings) > 0 {
-		t.Errorf("converged %v, with the warnings %q", o.Converged(), o.Warnings)
+	if !o.Converged() || len(o.MethodWarnings()) > 0 {
+		t.Errorf("converged %v, with the warnings %q", o.Converged(), o.MethodWarnings())
 	}
 	near(t, "the error in F", errorInF(o.Point), 0, 0.04)
 	for i := firstRecruit; i < firstF; i++ {
@@ -128,8 +128,8 @@ func TestPenaltySteadiesFishing(t *testing.T) {
 	for seed := range uint64(3) {
 		wild, calm := fit(t, generated(t, free, truth(), 0.2, seed)), fit(t, generated(t, steadied, truth(), 0.2, seed))
 		t.Logf("the error in F is %.2f without the penalty and %.2f with it", errorInF(wild.Point), errorInF(calm.Point))
-		if slices.Min(wild.Point[firstF:]) > 0 || !strings.Contains(fmt.Sprint(wild.Warnings), "went to 0") {
-			t.Errorf("without the penalty F is %v, with the warnings %q", wild.Point[firstF:], wild.Warnings)
+		if slices.Min(wild.Point[firstF:]) > 0 || !strings.Contains(fmt.Sprint(wild.MethodWarnings()), "went to 0") {
+			t.Errorf("without the penalty F is %v, with the warnings %q", wild.Point[firstF:], wild.MethodWarnings())
 		}
 		if errorInF(calm.Point) > min(0.2, errorInF(wild.Point)/2) {
 			t.Errorf("with the penalty F is %v", calm.Point[firstF:])
@@ -144,8 +144,8 @@ func TestSurveysGiveNoScale(t *testing.T) {
 	base := must(study.Simulate(small(t, "", survey+"0.1"), false))(t)
 	scaled := must(study.Simulate(small(t, "initial = 7 * start[length]  recruits = 7 * recruits[year]", survey+"0.1 / 7 in 0..1"), false))(t)
 	near(t, "the score", scaled.Score, base.Score, 1e-9)
-	if !strings.Contains(fmt.Sprint(scaled.Warnings), "no scale") {
-		t.Errorf("the warnings are %q", scaled.Warnings)
+	if !strings.Contains(fmt.Sprint(scaled.MethodWarnings()), "no scale") {
+		t.Errorf("the warnings are %q", scaled.MethodWarnings())
 	}
 }
 
@@ -159,8 +159,8 @@ func TestEstimatedGrowth(t *testing.T) {
 		fixed := must(study.Simulate(small(t, stock, params("")+survey), false))(t)
 		o := must(study.Simulate(small(t, stock, params("in 0..50")+survey), true))(t)
 		near(t, "the score", o.Score, fixed.Score, 1e-9)
-		if strings.Contains(fmt.Sprint(o.Warnings), "length_error") != (survey == "") || len(fixed.Warnings) > 0 {
-			t.Errorf("the warnings are %q and %q", o.Warnings, fixed.Warnings)
+		if strings.Contains(fmt.Sprint(o.MethodWarnings()), "length_error") != (survey == "") || len(fixed.MethodWarnings()) > 0 {
+			t.Errorf("the warnings are %q and %q", o.MethodWarnings(), fixed.MethodWarnings())
 		}
 		objective := o.Problem.New()
 		for i, p := range o.Problem.Parameters {

@@ -175,7 +175,7 @@ func TestVanishingEffects(t *testing.T) {
 func TestOtherSearchesAreWarnedOffRandomEffects(t *testing.T) {
 	p := hierarchical(t, "ford")
 	p.Stages = []search.Stage{search.Descend{MaxEvaluations: 20}}
-	if o := fit(t, p); !mentions(o.Warnings, "not its marginal likelihood") {
+	if o := fit(t, p); !mentions(o.MethodWarnings(), "not its marginal likelihood") {
 		t.Errorf("the warnings are %q", o.Warnings)
 	}
 }
@@ -204,7 +204,7 @@ func TestRefitsReadTheirOwnData(t *testing.T) {
 }
 
 func TestUndeterminedAsymptote(t *testing.T) {
-	if o := fit(t, single(t, "", "param k = 0.97 in 0.96..0.99")); !mentions(o.Warnings, "L∞ of fish is not determined") {
+	if o := fit(t, single(t, "", "param k = 0.97 in 0.96..0.99")); !mentions(o.MethodWarnings(), "L∞ of fish is not determined") {
 		t.Errorf("the warnings are %q", o.Warnings)
 	}
 	text, options := varied(t, "length_mixture fish { components = 5  starts { largest_linf = 10 } }")

@@ -2,6 +2,7 @@ package mixture_test
 
 import (
 	"encoding/csv"
+	"flag"
 	"fmt"
 	"math"
 	"os"
@@ -16,6 +17,8 @@ import (
 	"shoal/internal/mixture"
 	"shoal/internal/study"
 )
+
+var long = flag.Bool("long", false, "also fit the published hierarchical models")
 
 const anglerfishData = "../../../shared/real/length-frequencies"
 
@@ -127,12 +130,11 @@ func TestBattsAnglerfish(t *testing.T) {
 	for _, model := range models {
 		t.Run(model, func(t *testing.T) {
 			t.Parallel()
-			if testing.Short() && strings.HasPrefix(model, "cohort") {
-				t.Skip("a hierarchical fit takes seconds")
+			if !*long && strings.HasPrefix(model, "cohort") {
+				t.Skip("a hierarchical fit takes about ten seconds: pass -long")
 			}
 			o := fit(t, published(t, model))
 			got := quantities(o)
-			t.Log(o.Search.Evaluations, "passes;", o.Warnings)
 			near(t, "the score on the graph", o.Score, -got["loglik"], 1e-3)
 			for _, r := range rows[model] {
 				value, ok := got[r[1]]
@@ -152,7 +154,7 @@ func TestBattsAnglerfish(t *testing.T) {
 // The thesis's choice stalls on its way to straight-line growth; with a constant SD, EM stays put.
 func TestAnglerfishWarnings(t *testing.T) {
 	o := fit(t, anglerfish(t, ""))
-	if !o.Converged() || !mentions(o.Warnings, "still rising") || !mentions(o.Warnings, "L∞ of anglerfish is not determined") {
+	if !o.Converged() || !mentions(o.Warnings, "still rising") || !mentions(o.MethodWarnings(), "L∞ of anglerfish is not determined") {
 		t.Errorf("converged %v, with the warnings %q", o.Converged(), o.Warnings)
 	}
 	if o = fit(t, anglerfish(t, "extends = constant_sd")); mentions(o.Warnings, "still rising") {

@@ -22,6 +22,23 @@ type Tabulator interface {
 	Tables(m *ecosystem.Model) []ecosystem.Table
 }
 
+// Warner is an ecosystem.Method that knows what can go wrong with it.
+type Warner interface {
+	// Warnings says what looks wrong at x. It may lay out more on the simulation's graph.
+	Warnings(s *ecosystem.Simulation, x []float64) []string
+}
+
+// MethodWarnings returns what the model's methods find wrong with the outcome.
+func (o *Outcome) MethodWarnings() []string {
+	var warnings []string
+	for _, method := range o.Model.Methods {
+		if w, ok := method.(Warner); ok {
+			warnings = append(warnings, w.Warnings(o.Simulation, o.Point)...)
+		}
+	}
+	return warnings
+}
+
 // solve fits a project by the search of one of its methods. The outcome is nil if there is none to use.
 func solve(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
 	if len(p.Stages) > 0 || p.Scheme != dsl.GivenWeights {
