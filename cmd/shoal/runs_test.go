@@ -61,7 +61,7 @@ func (w workplace) extend(text string) {
 
 func (w workplace) waitFor(name string) {
 	w.Helper()
-	for deadline := time.Now().Add(5 * time.Minute); time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
+	for deadline := time.Now().Add(3 * time.Minute); time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
 		if _, err := os.Stat(filepath.Join(w.dir, name)); !errors.Is(err, os.ErrNotExist) {
 			return
 		}
@@ -121,16 +121,16 @@ func throughSlurm(w workplace) {
 		"params.csv":     {"fit", "--reweight", "--rounds", "2"},
 		"compare.csv":    {"compare"},
 	}
-	const there = ` "on" a cluster; %j`
+	there := map[string]string{"bootstrap": `"on" a cluster; %j`, "fit": "`on` a\ncluster", "compare": `back\slash`}
 	for _, args := range commands {
-		w.shoal(0, "Submitted", append(args, "--out", args[0]+there, "--slurm", "--partition", "p", "--time", "10", "--sbatch=--comment=it's a test")...)
+		w.shoal(0, "Submitted", append(args, "--out", there[args[0]], "--slurm", "--partition", "p", "--time", "10", "--sbatch=--comment=it's a test")...)
 	}
 	for file, args := range commands {
 		w.shoal(0, "", append(args, "--out", args[0])...)
-		w.waitFor(args[0] + there + "/summary.json")
-		w.same(file, args[0], args[0]+there)
+		w.waitFor(there[args[0]] + "/summary.json")
+		w.same(file, args[0], there[args[0]])
 	}
-	if order := w.read("bootstrap" + there + "/runs/bootstrap/slurm/replicates-1/order.json"); !strings.Contains(order, `"tasks":4`) {
+	if order := w.read(there["bootstrap"] + "/runs/bootstrap/slurm/replicates-1/order.json"); !strings.Contains(order, `"tasks":4`) {
 		w.Errorf("arrays hold 4 tasks, but the order is %s", order)
 	}
 	w.shoal(1, "partition", "jitter", "--slurm", "--partition", "none")

@@ -51,15 +51,15 @@ func (b *Batch) submit(ctx context.Context, stage string, runs []int) error {
 		return err
 	}
 	s := Submission{Stage: stage, Runs: len(runs), Tasks: o.Tasks, Folder: folder}
-	options := []string{"--output=task.log"}
+	var options []string
 	if limit > 0 {
-		options = []string{"--output=task-%a.log", fmt.Sprintf("--array=0-%d", o.Tasks-1)}
+		options = []string{fmt.Sprintf("--array=0-%d", o.Tasks-1)}
 	}
 	if s.Array, err = b.Slurm.sbatch(ctx, folder, "task", options...); err != nil {
 		return err
 	}
 	// afterany, so that a task that fails is counted rather than waited for.
-	if s.Collector, err = b.Slurm.sbatch(ctx, folder, "collect", "--output=collect.log", "--dependency=afterany:"+s.Array); err != nil {
+	if s.Collector, err = b.Slurm.sbatch(ctx, folder, "collect", "--dependency=afterany:"+s.Array); err != nil {
 		return fmt.Errorf("job %s will do the runs, but no job will collect them, so repeat this command when it has ended: %w", s.Array, err)
 	}
 	if b.Slurm.Submitted != nil {
@@ -108,10 +108,19 @@ func (s *Slurm) script(here, orderPath, task string) []byte {
 // quote makes text one word of a shell script.
 func quote(text string) string { return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'" }
 
-// sbatch submits a script from its own folder, so that no path meets Slurm's patterns for file names. It returns the job's id.
+// logPattern names a log for each job. Slurm expands patterns anywhere in the path, unless
+// that has a backslash; then it expands none, and the jobs have to share a log.
+func logPattern(folder, script string) string {
+	if strings.Contains(folder, `\`) {
+		return strings.ReplaceAll(folder, `\`, `\\`) + "/" + script + ".log"
+	}
+	return strings.ReplaceAll(folder, "%", "%%") + "/" + script + "-%j.log"
+}
+
+// sbatch submits one of a folder's scripts, and returns the job's id.
 func (s *Slurm) sbatch(ctx context.Context, folder, script string, own ...string) (string, error) {
-	args := slices.Concat([]string{"--job-name=shoal-" + script}, s.Options, own, []string{"--parsable", script + ".sh"})
-	out, err := ask(ctx, folder, "sbatch", args...)
+	defaults := []string{"--job-name=shoal-" + script, "--output=" + logPattern(folder, script), "--open-mode=append"}
+	out, err := ask(ctx, "sbatch", slices.Concat(defaults, s.Options, own, []string{"--parsable", filepath.Join(folder, script+".sh")})...)
 	if err != nil {
 		return "", err
 	}
@@ -124,7 +133,7 @@ func (s *Slurm) sbatch(ctx context.Context, folder, script string, own ...string
 
 // arrayLimit returns the most tasks that an array may have, which is 0 where arrays are turned off.
 func arrayLimit(ctx context.Context) (int, error) {
-	config, err := ask(ctx, "", "scontrol", "show", "config")
+	config, err := ask(ctx, "scontrol", "show", "config")
 	limit := 1001 // Slurm's default
 	if match := regexp.MustCompile(`MaxArraySize\s*=\s*(\d{1,9})`).FindStringSubmatch(config); match != nil {
 		limit, _ = strconv.Atoi(match[1])
@@ -137,10 +146,8 @@ func arrayLimit(ctx context.Context) (int, error) {
 }
 
 // ask runs one of Slurm's commands.
-func ask(ctx context.Context, dir, name string, args ...string) (string, error) {
-	cmd := exec.CommandContext(ctx, name, args...)
-	cmd.Dir = dir
-	out, err := cmd.Output()
+func ask(ctx context.Context, name string, args ...string) (string, error) {
+	out, err := exec.CommandContext(ctx, name, args...).Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		return "", fmt.Errorf("%s failed (%w): %s", name, err, strings.TrimSpace(string(exit.Stderr)))
 	}

@@ -73,7 +73,7 @@ func Bootstrap(ctx context.Context, p *dsl.Project, plan BootstrapPlan, s Settin
 			return estimateOf(base.refit(ctx, m, own))
 		}
 		project := *p
-		project.Model = m
+		project.Model, own.local = m, true
 		return estimateOf(fit(ctx, &project, own))
 	})
 	return b, err

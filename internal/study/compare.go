@@ -82,7 +82,7 @@ func Compare(ctx context.Context, all []*Contender, s Settings) error {
 			if err != nil {
 				return Estimate{}, err
 			}
-			own.Seed = s.Seed
+			own.Seed, own.local = s.Seed, ready[i].Dropped != ""
 			return estimateOf(fit(ctx, p, own))
 		})
 		if err != nil {

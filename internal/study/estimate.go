@@ -177,7 +177,7 @@ func (o *Outcome) refit(ctx context.Context, m *ecosystem.Model, s Settings) (*O
 	for i := range m.Parameters {
 		m.Parameters[i].Phase = 0 // phases serve a poor start
 	}
-	if o.Search != nil {
+	if s.local = true; o.Search != nil {
 		s.curvature = o.Search.Curvature
 	}
 	return fit(ctx, weighed(o.Project, m), s)

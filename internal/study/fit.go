@@ -23,6 +23,8 @@ type Settings struct {
 	// Batch, if set, saves each run as it ends, and may hand the runs to Slurm.
 	Batch *batch.Batch
 
+	// local makes the default search go to the nearest minimum, and try no other starts.
+	local     bool
 	curvature *search.Curvature // of a like fit, for a warm start
 }
 
@@ -73,6 +75,9 @@ func fit(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
 		return nil, err
 	}
 	settings := search.Settings{Stages: p.Stages, Seed: s.Seed, Threads: s.Threads, Progress: s.Progress, Curvature: s.curvature}
+	if s.local && len(p.Stages) == 0 {
+		settings.Stages = append([]search.Stage{search.Repair{}}, search.Local()...)
+	}
 	problem, notes, err := c.weighted(ctx, p.Scheme, settings)
 	var result search.Result
 	var reweighted *search.Reweighted

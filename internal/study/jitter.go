@@ -28,6 +28,7 @@ func Jitter(ctx context.Context, p *dsl.Project, n int, spread float64, s Settin
 		for _, i := range base.Free {
 			m.Parameters[i].Value = scatter(rng, base.Project.Model.Parameters[i], spread)
 		}
+		own.local = true
 		return estimateOf(fit(ctx, weighed(p, m), own))
 	})
 	return &Replicates{base, runs}, err
