@@ -110,15 +110,15 @@ func (rd *reader) wantExcess() []graph.Value {
 // findUnderstocking tells of fish that were not there, whether or not a component charges for them.
 func (r *Results) findUnderstocking(rd *reader, excess []graph.Value) {
 	const negligible = 1 // kg
-	var years []string
+	var years []int
 	total := 0.0
 	for i, v := range excess {
 		if x := rd.cell(v, 0); x > negligible {
-			total, years = total+x, append(years, fmt.Sprint(rd.Steps[i].Step.Year))
+			total, years = total+x, append(years, rd.Steps[i].Step.Year)
 		}
 	}
 	if years != nil {
-		r.Find(Caution, "Understocking: fleets or predators asked for %s more than they could take, in %s.", amount(total, "kg"), firstOf(slices.Compact(years)))
+		r.Find(Caution, "Understocking: fleets or predators asked for %s more than they could take, in %s.", amount(total, "kg"), spans(years))
 	}
 }
 

@@ -134,9 +134,11 @@ func (f fitted) distributions(along dimension) Figure {
 				xs[k] = math.NaN()
 			}
 		}
-		figure.Panels = append(figure.Panels, Panel{Title: title, X: along.Axis, Y: Axis{Label: "Share", Unit: "%", Zero: true}, Marks: []Mark{
-			Bars{Name: "observed", X: xs, Y: observed, Colour: Grey}, Line{Name: "model", X: xs, Y: predicted, Colour: Blue},
-		}})
+		marks := []Mark{Bars{Name: "observed", X: xs, Y: observed, Colour: Grey}, Line{Name: "model", X: xs, Y: predicted, Colour: Blue}}
+		if along.Whole {
+			marks = append(marks, Points{X: xs, Y: predicted})
+		}
+		figure.Panels = append(figure.Panels, Panel{Title: title, X: along.Axis, Y: Axis{Label: "Share", Unit: "%", Zero: true}, Marks: marks})
 	}
 	return figure
 }
@@ -157,6 +159,9 @@ func (f fitted) lengthAtAge(length dimension) Figure {
 				Title: f.ageWords(age), X: Year, Y: Axis{Label: "Mean length", Unit: "cm"}, Marks: against(years, seen, expected),
 			})
 		}
+	}
+	if len(figure.Panels) <= 4 {
+		figure.Size = Medium
 	}
 	return figure
 }
@@ -182,10 +187,8 @@ func (b *bubbleField) panel(title string, y Axis, total func(time, place float64
 	return Panel{Title: title, X: Year, Y: y, Marks: []Mark{m}}
 }
 
-const runsCaption = " Runs of one colour along a row, a column or a cohort are what the model fails to explain."
-
 func (f fitted) residuals(dimensions []dimension) Figure {
-	figure := Figure{Title: "Residuals", Caption: "Observed less modelled, as a percentage of the total observed at that time." + runsCaption, Size: Large, SameAxes: len(dimensions) == 1}
+	figure := Figure{Title: "Residuals", Caption: "Observed less modelled, as a percentage of the total observed at that time.", Size: Large, SameAxes: len(dimensions) == 1}
 	for _, along := range dimensions {
 		var field bubbleField
 		shown, totals := f.occupied(along), map[float64]float64{}
@@ -197,7 +200,7 @@ func (f fitted) residuals(dimensions []dimension) Figure {
 		}
 		p := field.panel("", along.Axis, func(time, _ float64) float64 { return totals[time] })
 		if len(dimensions) > 1 {
-			p.Title = fmt.Sprintf("By %s: the largest is %s", strings.ToLower(along.Label), rounded(Figure{Panels: []Panel{p}}.largestBubble(), 2))
+			p.Title = fmt.Sprintf("By %s; the largest bubble is %s", strings.ToLower(along.Label), rounded(Figure{Panels: []Panel{p}}.largestBubble(), 2))
 		}
 		figure.Panels = append(figure.Panels, p)
 	}

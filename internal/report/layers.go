@@ -63,7 +63,7 @@ func (f fitted) layerResiduals(along dimension) Figure {
 		fields[o.layer].add(time, along.place(o), o.observed-o.predicted, 0)
 		totals.add(time, along.place(o), 0, o.observed)
 	}
-	figure := Figure{Title: "Residuals", Caption: "Observed less modelled, as a percentage of the total observed in that class." + runsCaption, Size: Large, SameAxes: true}
+	figure := Figure{Title: "Residuals", Caption: "Observed less modelled, as a percentage of the total observed in that class.", Size: Large, SameAxes: true}
 	for _, layer := range f.shownLayers() {
 		figure.Panels = append(figure.Panels, fields[layer].panel(f.Data.Layers[layer], along.Axis, func(time, place float64) float64 {
 			return totals.at([2]float64{time, place})[1]

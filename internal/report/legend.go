@@ -26,6 +26,10 @@ func newPalette(shapes []shape) *palette {
 	next, seen := 0, map[string]bool{"": true}
 	for _, s := range shapes {
 		if seen[s.name] {
+			// A name that is drawn both faintly and in full has the full swatch.
+			if i := slices.IndexFunc(p.named, func(n shape) bool { return n.name == s.name && n.style == s.style+" faint" }); i >= 0 {
+				p.named[i].style = s.style
+			}
 			continue
 		}
 		seen[s.name], p.named = true, append(p.named, s)

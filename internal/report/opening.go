@@ -42,7 +42,7 @@ func (r *Results) opening() opening {
 		o = r.verdict()
 	}
 	for _, f := range r.findings {
-		if f.Text = sentence(f.Text); f.Level == Caution {
+		if f.Level == Caution {
 			o.Cautions = append(o.Cautions, f.Text)
 		} else {
 			o.Findings = append(o.Findings, f)
@@ -51,10 +51,10 @@ func (r *Results) opening() opening {
 	const mostInputs = 8
 	for i, w := range r.project.Warnings {
 		if i == mostInputs {
-			o.Inputs = append(o.Inputs, [2]string{"shoal check lists them all", fmt.Sprintf("There are %d more warnings about the model's files.", len(r.project.Warnings)-i)})
+			o.Inputs = append(o.Inputs, [2]string{"shoal check lists them all", fmt.Sprintf("and %d more", len(r.project.Warnings)-i)})
 			break
 		}
-		o.Inputs = append(o.Inputs, [2]string{r.within(w.Pos.String()), sentence(r.within(w.Cause))})
+		o.Inputs = append(o.Inputs, [2]string{r.within(w.Pos.String()), r.within(w.Cause)})
 	}
 	for _, family := range families(r.Series) {
 		state := stockState{Name: family.name}
@@ -122,6 +122,23 @@ func firstOf(names []string) string {
 		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
 	}
 	return strings.Join(names, ", ")
+}
+
+// spans writes rising years with their runs shortened: 1990–1994, 1998.
+func spans(years []int) string {
+	var parts []string
+	for first := 0; first < len(years); {
+		last := first
+		for last+1 < len(years) && years[last+1] <= years[last]+1 {
+			last++
+		}
+		part := fmt.Sprint(years[first])
+		if years[last] > years[first] {
+			part += fmt.Sprint("–", years[last])
+		}
+		parts, first = append(parts, part), last+1
+	}
+	return firstOf(parts)
 }
 
 func (r *Results) tileOf(s Series) (tile, bool) {

@@ -1,7 +1,10 @@
 package report
 
 import (
+	"maps"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"shoal/ecosystem"
 	"shoal/formula"
@@ -127,6 +130,10 @@ func (rd *reader) biologyFigure(species ecosystem.Species, censuses []census) Fi
 			}
 		}
 	}
+	// Lengths with next to no fish have shares that mean nothing.
+	_, _, numbers := matureAtLength.sums()
+	least := 1e-7 * floats.Sum(numbers)
+	maps.DeleteFunc(matureAtLength, func(_ float64, sums [2]float64) bool { return sums[1] < least })
 	ages, means := length.ratio()
 	_, squares := square.ratio()
 	spread := Band{Name: "± 1 standard deviation", X: ages, Colour: Blue}

@@ -69,10 +69,10 @@ func New(o *study.Outcome) (*Results, error) {
 	r := Start(o.Project)
 	r.outcome = o
 	for _, warning := range o.Warnings {
-		r.Find(Caution, "%s", warning)
+		r.Find(Caution, "%s", sentence(warning))
 	}
 	for _, note := range o.Notes {
-		r.Find(Note, "%s", note)
+		r.Find(Note, "%s", sentence(note))
 	}
 	rd := &reader{Outcome: o}
 	var finishes []func(*Results)

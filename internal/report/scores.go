@@ -46,7 +46,7 @@ func (rd *reader) scoresSection(byTime *curves) Section {
 	if len(rd.Model.Components) == 0 {
 		return Section{}
 	}
-	table := &Table{Columns: []string{"component", "type", "samples", "weight", "score", "in the objective", "share, %"}}
+	table := &Table{Columns: []string{"component", "weight", "score", "weighted", "share, %", "samples", "type"}}
 	terms, total := make([]float64, len(rd.Scores)), 0.0
 	for i := range terms {
 		alone := rd.Problem
@@ -62,7 +62,7 @@ func (rd *reader) scoresSection(byTime *curves) Section {
 		if slices.Min(terms) >= 0 {
 			share = Number(math.Round(1000*terms[i]/total) / 10)
 		}
-		table.Add(Text(c.Name), optional(c.Type), samples, Number(c.Weight), Number(rd.Scores[i]), Number(terms[i]), share)
+		table.Add(Text(c.Name), Number(c.Weight), Number(rd.Scores[i]), Number(terms[i]), share, samples, optional(strings.ReplaceAll(c.Type, "_", " ")))
 	}
 	// Every panel has every step, so that the steps get their colours and are piled in order.
 	for _, component := range byTime.keys {

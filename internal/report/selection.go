@@ -7,6 +7,7 @@ import (
 
 	"shoal/fleet"
 	"shoal/internal/graph"
+	"shoal/stock"
 )
 
 // selectivity is one row of a predator's suitability for a prey, from the step in which it first applied.
@@ -89,11 +90,29 @@ func (s selectivity) superseded(all []selectivity) bool {
 	})
 }
 
+// alikeInSpecies reports whether the curves for the other stocks of the species lie on top of s, and so need no names of their own.
+func (rd *reader) alikeInSpecies(s selectivity, all []selectivity, species map[*stock.Stock]string) bool {
+	own := rd.selectionLine(s)
+	for _, o := range all {
+		if o.predator != s.predator || o.prey == s.prey || o.moment.Step.Year != s.moment.Step.Year || o.age != s.age || species[o.prey.Stock] != species[s.prey.Stock] {
+			continue
+		}
+		other := rd.selectionLine(o)
+		for i, length := range own.X {
+			if k, found := slices.BinarySearch(other.X, length); found && math.Abs(other.Y[k]-own.Y[i]) > 1e-9 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 var suitabilityAxis = Axis{Label: "Suitability", Zero: true}
 
 func (rd *reader) fleetSelection(all []selectivity) Figure {
 	f := Figure{Title: "Fleets", CSV: selectionFile}
 	var panels keyed[*fleet.Predator, Panel]
+	species := rd.speciesNames()
 	for _, s := range all {
 		if eats(s.predator) {
 			continue
@@ -111,6 +130,9 @@ func (rd *reader) fleetSelection(all []selectivity) Figure {
 		}
 		if line.Faint = s.superseded(all); line.Faint {
 			f.Caption = "Pale curves are those of earlier years."
+		}
+		if s.values.Cols() > 1 && rd.alikeInSpecies(s, all, species) {
+			line.Name = species[s.prey.Stock]
 		}
 		p.Marks = append(p.Marks, line)
 	}
