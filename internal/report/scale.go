@@ -74,7 +74,7 @@ func (e extent) padded(a Axis) extent {
 	room := 0.04 * (e.high - e.low)
 	if size := max(math.Abs(e.low), math.Abs(e.high)); room <= 1e-13*size || size < 1e-300 {
 		if room = 0.1 * size; a.Whole || size < 1e-300 {
-			room = 1
+			room = max(1, 1e-6*size)
 		}
 	}
 	padded := extent{e.low - room, e.high + room}
