@@ -18,6 +18,15 @@ func searchPart(*reader) func(*Results) {
 		if names := o.OnBounds(); names != nil {
 			r.Find(Caution, "%s ended on a bound: %s.", counted(len(names), "parameter"), firstOf(names))
 		}
+		var idle []string
+		for i, slope := range o.Gradient {
+			if p := o.Problem.Parameters[i]; slope == 0 && !slices.Contains(o.OnBounds(), p.Name) {
+				idle = append(idle, p.Name)
+			}
+		}
+		if idle != nil {
+			r.Find(Caution, "The score does not change with %s, so whatever rests on that is not estimated.", firstOf(idle))
+		}
 		course := r.AddTable(courseFile, "method", "phase", "evaluations", "score")
 		for _, p := range o.Search.Course {
 			course.Add(Text(p.Method), Int(p.Phase), Int(p.Evaluations+p.Gradients), Number(p.Score))
@@ -57,7 +66,11 @@ func (r *Results) estimatesSection() Section {
 	if len(bounded) > 0 {
 		panels := min((len(bounded)+7)/8, abreast*((len(bounded)+perPanel*abreast-1)/(perPanel*abreast)))
 		for some := range slices.Chunk(bounded, (len(bounded)+panels-1)/panels) {
-			f.Panels = append(f.Panels, r.estimatesPanel(some))
+			p := r.estimatesPanel(some)
+			for len(f.Panels) > 0 && len(p.Y.Categories) < len(f.Panels[0].Y.Categories) {
+				p.Y.Categories = append(p.Y.Categories, "") // so that the last is as tall as the others
+			}
+			f.Panels = append(f.Panels, p)
 		}
 	}
 	s.Figures = []Figure{f}
@@ -113,8 +126,11 @@ func courseSection(result *search.Result) Section {
 		scores = scores.with(Axis{}, p.Score)
 	}
 	best := Panel{Title: "Best score so far", X: x, Y: Axis{Label: "Score", Log: scores.low > 0 && scores.high > 10*scores.low}}
-	left := Panel{Title: "What was left to gain", X: x, Y: Axis{Label: "Score less the final score", Log: true}}
+	left := Panel{Title: "What was left to gain", X: x, Y: Axis{Label: "Above the final score", Log: true}}
 	for _, line := range lines {
+		if slices.Min(line.X) == slices.Max(line.X) {
+			continue
+		}
 		best.Marks = append(best.Marks, line)
 		line.Y = slices.Clone(line.Y)
 		for i := range line.Y {

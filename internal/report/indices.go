@@ -20,7 +20,7 @@ func (f fitted) isSeries() bool {
 
 // valueAxis is the axis of what was observed.
 func (f fitted) valueAxis() Axis {
-	axis := Axis{Label: sentence(strings.ReplaceAll(f.Data.Value, "_", " ")), Unit: "as in the data", Zero: true}
+	axis := Axis{Label: sentence(strings.ReplaceAll(f.Data.Value, "_", " ")), Unit: dataUnits, Zero: true}
 	if st, ok := f.Term.(*likelihood.Statistics); ok {
 		axis = map[bool]Axis{true: {Label: "Mean weight", Unit: "kg"}, false: {Label: "Mean length", Unit: "cm"}}[st.OfWeight]
 	}

@@ -262,7 +262,7 @@ func (m Heat) shape(*Panel, piles) shape {
 					text = m.Labels[row][col]
 				}
 				if len(values) <= mostLabelled && len(values)*len(m.Values) <= roomForText {
-					c.label(x, y, "cell"+when(shade > 0.6, "light"), text)
+					c.label(x, y, "cell"+when(shade > 0.75, "light"), text)
 				}
 			}
 		}

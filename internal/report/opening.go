@@ -58,8 +58,8 @@ func (r *Results) opening() opening {
 	}
 	for _, family := range families(r.Series) {
 		state := stockState{Name: family.name}
-		for _, s := range family.whole {
-			if t, ok := r.tileOf(s); ok && (s.Quantity != ecosystem.Abundance || len(family.whole) < 6) {
+		for _, s := range slices.SortedStableFunc(slices.Values(family.whole), func(a, b Series) int { return interest(b) - interest(a) }) {
+			if t, ok := r.tileOf(s); ok && len(state.Tiles) < mostTiles {
 				state.Tiles = append(state.Tiles, t)
 			}
 		}
@@ -68,6 +68,16 @@ func (r *Results) opening() opening {
 		}
 	}
 	return o
+}
+
+const mostTiles = 5
+
+// interest ranks the series of a species. The rest follow these.
+func interest(s Series) int {
+	return slices.Index([]ecosystem.Quantity{
+		ecosystem.Abundance, ecosystem.Catch, ecosystem.Recruitment, "exploitation_rate", ecosystem.FishingMortality,
+		"depletion", ecosystem.Biomass, ecosystem.SpawningBiomass,
+	}, s.Quantity)
 }
 
 // within shortens the paths in some text to start at the model's folder.
@@ -151,7 +161,12 @@ func (r *Results) tileOf(s Series) (tile, bool) {
 		return tile{}, false
 	}
 	axis := s.axis()
-	unit, factor := handyUnit(axis.Unit, values[last])
+	unit, factor := handyUnit(r.unit(axis.Unit), values[last])
+	if unit == dataUnits || unit == "" {
+		if unit = ""; values[last] >= 1e6 {
+			unit, factor = "million", 1e6
+		}
+	}
 	t := tile{Label: fmt.Sprintf("%s, %d", axis.Label, s.Years[last]), Value: rounded(values[last]/factor, 3), Unit: unit}
 	known := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
 	if mean := stat.Mean(known, nil); len(known) > 1 && mean > 0 && slices.Min(known) >= 0 {

@@ -82,6 +82,10 @@ func (r *Results) render(files []string) ([]byte, error) {
 			errs = append(errs, attempt("the table "+t.Title, func() { shown.Shown = append(shown.Shown, t.show()) }))
 		}
 		for _, f := range s.Figures {
+			f.Panels = slices.Clone(f.Panels)
+			for i, p := range f.Panels {
+				f.Panels[i].X.Unit, f.Panels[i].Y.Unit = r.unit(p.X.Unit), r.unit(p.Y.Unit)
+			}
 			if len(f.Panels) > 0 {
 				errs = append(errs, attempt("the figure "+f.Title, func() { shown.Drawings = append(shown.Drawings, f.draw()) }))
 			}
@@ -123,22 +127,21 @@ func (r *Results) facts() [][2]string {
 	return slices.DeleteFunc(facts, func(f [2]string) bool { return f[1] == "" })
 }
 
+// show rounds a table for the page, and leaves out the columns that have no values.
 func (t *Table) show() shownTable {
-	shown := shownTable{Title: t.Title}
-	for _, column := range t.Columns {
-		shown.Head = append(shown.Head, shownCell{Text: sentence(strings.ReplaceAll(column, "_", " "))})
-	}
-	for _, row := range t.Rows {
-		for i, cell := range row {
-			shown.Head[i].Numeric = shown.Head[i].Numeric || cell.kind == numberCell || cell.kind == wholeCell
+	shown := shownTable{Title: t.Title, Rows: make([][]shownCell, len(t.Rows))}
+	for i, column := range t.Columns {
+		has := func(kinds ...cellKind) bool {
+			return slices.ContainsFunc(t.Rows, func(row []Cell) bool { return slices.Contains(kinds, row[i].kind) })
 		}
-	}
-	for _, row := range t.Rows {
-		cells := make([]shownCell, len(row))
-		for i, cell := range row {
-			cells[i] = shownCell{cell.show(), shown.Head[i].Numeric}
+		numeric := has(numberCell, wholeCell)
+		if !numeric && !has(truthCell, textCell) {
+			continue
 		}
-		shown.Rows = append(shown.Rows, cells)
+		shown.Head = append(shown.Head, shownCell{sentence(spelling.Replace(column)), numeric})
+		for k, row := range t.Rows {
+			shown.Rows[k] = append(shown.Rows[k], shownCell{row[i].show(), numeric})
+		}
 	}
 	return shown
 }

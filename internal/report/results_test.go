@@ -293,7 +293,9 @@ func TestWeightsFollowFromTheMatrix(t *testing.T) {
 	for _, r := range recordsOf(t, dir, weightsFile) {
 		agree(t, "minimum", r.number("minimum_score"), matrix[[2]string{r["group"], r["component"]}])
 		agree(t, "final score", r.number("final_score"), matrix[[2]string{finalRun, r["component"]}])
-		agree(t, "weight", r.number("weight"), r.number("df")/r.number("minimum_score"))
+		if r["floored"] == "false" {
+			agree(t, "weight", r.number("weight"), r.number("df")/r.number("minimum_score"))
+		}
 		total += r.number("weight") * r.number("final_score")
 	}
 	s := summaryIn(t, dir)

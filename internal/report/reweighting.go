@@ -52,10 +52,23 @@ func (r *Results) addWeighting() {
 			Tables: []*Table{weights},
 			Figures: []Figure{
 				r.matrixFigure(names, results),
-				Trajectories("The stock in each weighting run", runsFile, runs, ecosystem.Biomass, ecosystem.SpawningBiomass, ecosystem.Recruitment),
+				spreadOut(Trajectories("The stock in each weighting run", runsFile, runs, ecosystem.Biomass, ecosystem.Recruitment)),
 			},
 		}
 	})
+}
+
+// spreadOut makes a figure large, with a log scale where a run that few data hold would flatten the others.
+func spreadOut(f Figure) Figure {
+	for i := range f.Panels {
+		peaks := noExtent()
+		for _, s := range sketchOf(&f.Panels[i]).shapes {
+			peaks = peaks.with(Axis{}, noExtent().with(Axis{}, s.ys...).high)
+		}
+		f.Panels[i].Y.Log = peaks.high > 5*peaks.low
+	}
+	f.Size = Large
+	return f
 }
 
 func (r *Results) addRunSeries(names []string, results []search.Result) []Run {

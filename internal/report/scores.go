@@ -75,7 +75,7 @@ func (rd *reader) scoresSection(byTime *curves) Section {
 		slices.SortFunc(steps.keys, func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
 	}
 	return Section{Title: "Scores", Tables: []*Table{table}, Figures: []Figure{{
-		Title: "Scores by year and step", Caption: "Before weighting. A tall bar is a sample that the model misses.", CSV: scoresFile,
+		Title: "Scores by year and step", Caption: "Before weighting. The higher the score, the worse the fit.", CSV: scoresFile,
 		Panels: panelsOf(byTime, Year, Axis{Label: "Score"}, curve.bars),
 	}}}
 }

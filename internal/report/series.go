@@ -97,11 +97,26 @@ func (s Series) axis() Axis { return AxisOf(s.Quantity) }
 var units = map[ecosystem.Quantity]string{
 	ecosystem.Biomass: "kg", ecosystem.SpawningBiomass: "kg", ecosystem.Catch: "kg",
 	ecosystem.Abundance: "fish", ecosystem.Recruitment: "fish", ecosystem.FishingMortality: "per year",
+	"postrecruits": "fish", "catch_number": "fish", "recruit_biomass": "kg", "postrecruit_biomass": "kg", "msy": "kg",
 }
 
 // AxisOf returns the axis for a yearly quantity.
 func AxisOf(q ecosystem.Quantity) Axis {
-	return Axis{Label: sentence(strings.ReplaceAll(string(q), "_", " ")), Unit: units[q], Zero: true}
+	return Axis{Label: sentence(spelling.Replace(string(q))), Unit: units[q], Zero: true}
+}
+
+var spelling = strings.NewReplacer("_", " ", "msy", "MSY")
+
+// dataUnits stands for a unit that Shoal does not know.
+const dataUnits = "data's units"
+
+// unit returns the unit that is usual for something, if the model is known to keep to it.
+// A model without stocks has no weights at length to tie it to kg: it may well count in tonnes and thousands.
+func (r *Results) unit(usual string) string {
+	if m := r.project.Model; m != nil && len(m.Stocks) == 0 && (usual == "kg" || usual == "fish" || usual == "cm") {
+		return dataUnits
+	}
+	return usual
 }
 
 // sentence gives text a capital letter.
@@ -120,7 +135,7 @@ func (r *Results) seriesTable() *Table {
 	}
 	for _, s := range r.Series {
 		for i, year := range s.Years {
-			row := []Cell{Text(string(s.Quantity)), Text(s.Stock), Text(s.Area), Bool(s.Whole), Int(year), Number(s.Values[i]), optional(units[s.Quantity])}
+			row := []Cell{Text(string(s.Quantity)), Text(s.Stock), Text(s.Area), Bool(s.Whole), Int(year), Number(s.Values[i]), optional(r.unit(units[s.Quantity]))}
 			if uncertain {
 				row = append(row, at(s.StdErrors, i), at(s.Lower, i), at(s.Upper, i))
 			}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 
 	"shoal/ecosystem"
 )
@@ -53,6 +55,8 @@ func (r *Results) stockSection() Section {
 	if len(r.outcome.Model.Stocks) > 0 {
 		section.Text = []string{"Biomass and abundance are those at the start of each year. Recruitment, catch and fishing mortality are over the year" +
 			when(slices.ContainsFunc(r.Series, func(s Series) bool { return s.partial != nil }), "and are not drawn for a year that the run only partly covers") + "."}
+	} else {
+		section.Text = []string{"Weights and numbers are in the units of the model's data."}
 	}
 	for _, f := range all {
 		whole := Figure{Title: f.name, Caption: r.mortalityCaption(f.name), CSV: seriesFile}
@@ -63,7 +67,12 @@ func (r *Results) stockSection() Section {
 		}
 		everywhere := func(s Series) bool { return s.Area == ecosystem.Everywhere || s.Area == "" }
 		section.Figures = append(section.Figures, whole,
-			f.partsFigure(" by stock", func(s Series) (string, bool) { return s.Stock, everywhere(s) }),
+			f.partsFigure(": further series", func(s Series) (string, bool) {
+				_, _, byAge := s.atAge()
+				return "", everywhere(s) && s.Stock == f.name && !byAge
+			}),
+			f.atAgeFigure(),
+			f.partsFigure(" by stock", func(s Series) (string, bool) { return s.Stock, everywhere(s) && s.Stock != f.name }),
 			f.partsFigure(" by area", func(s Series) (string, bool) { return "area " + s.Area, !everywhere(s) && s.Stock == f.name }))
 	}
 	return section
@@ -97,6 +106,37 @@ func (r *Results) seriesPanel(s Series) Panel {
 		p.Marks = []Mark{Line{X: years, Y: values}}
 	}
 	return p
+}
+
+// atAge splits a quantity such as selectivity_at_3.
+func (s Series) atAge() (quantity ecosystem.Quantity, age string, ok bool) {
+	stem, age, _ := strings.Cut(string(s.Quantity), "_at_")
+	_, err := strconv.Atoi(age)
+	return ecosystem.Quantity(stem), age, err == nil
+}
+
+// atAgeFigure draws the series that come one for each age, as heat maps.
+func (f family) atAgeFigure() Figure {
+	var quantities keyed[ecosystem.Quantity, []Series]
+	for _, s := range f.parts {
+		if q, _, ok := s.atAge(); ok {
+			*quantities.at(q) = append(*quantities.at(q), s)
+		}
+	}
+	figure := Figure{Title: f.name + " by age", CSV: seriesFile, Size: Large}
+	for _, q := range quantities.keys {
+		p, heat := Panel{Title: AxisOf(q).Label, X: Year, Y: ageAxis}, Heat{}
+		for _, year := range (*quantities.at(q))[0].Years {
+			p.X.Categories = append(p.X.Categories, strconv.Itoa(year))
+		}
+		for _, s := range *quantities.at(q) {
+			_, age, _ := s.atAge()
+			p.Y.Categories, heat.Values = append(p.Y.Categories, age), append(heat.Values, s.Values)
+		}
+		p.Marks = []Mark{heat}
+		figure.Panels = append(figure.Panels, p)
+	}
+	return figure
 }
 
 // partsFigure draws the parts that pick accepts, under the names that it gives them.

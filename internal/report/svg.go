@@ -169,7 +169,7 @@ func (c *canvas) draw(p Panel, s, sized sketch, palette *palette) drawnPanel {
 	plot := drawnPanel{Title: p.Title, Bottom: 20}
 	var xFactor, yFactor float64
 	described := strings.TrimPrefix(p.Title+": "+p.Y.Label+" by "+p.X.Label, ": ")
-	if strings.HasPrefix(p.Title+":", p.Y.Label+":") && p.Y.Unit != "" && c.class == "medium" {
+	if strings.HasPrefix(p.Title+":", p.Y.Label+":") && p.Y.Unit != "" && c.class != "small" {
 		p.Y.Label = ""
 	}
 	plot.XLabel, xFactor = p.X.caption(max(-sized.x.low, sized.x.high))
