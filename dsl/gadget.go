@@ -63,7 +63,7 @@ func (x *expander) gadget(dir, main string, from diag.Pos) []syntax.Stmt {
 			switches = file.switches
 		}
 	}
-	project, err := gadget.Read(gadget.Options{Dir: dir, Main: main, Switches: switches, Seed: x.options.Seed})
+	project, err := gadget.Read(gadget.Options{Dir: dir, DataDir: x.options.DataDir, Main: main, Switches: switches, Seed: x.options.Seed})
 	if x.Add(err); err != nil {
 		return nil
 	}

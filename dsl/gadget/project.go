@@ -9,6 +9,7 @@ import (
 // Options say which model to read.
 type Options struct {
 	Dir      string   // the folder that Gadget would run in
+	DataDir  string   // if set, a file here replaces the model's of the same path, or else of the same name
 	Main     string   // the main file, relative to Dir; "" means "main"
 	Switches []Switch // from the parameter file; may be nil
 	MaxRatio float64  // Gadget's -maxratio; 0 means its default

@@ -40,7 +40,7 @@ type reader struct {
 func Read(o Options) (*Project, error) {
 	r := &reader{
 		Project:     &Project{},
-		Folder:      &scan.Folder{Dir: o.Dir},
+		Folder:      &scan.Folder{Dir: o.Dir, DataDir: o.DataDir},
 		switches:    newSwitchBoard(o.Switches),
 		random:      rand.New(rand.NewPCG(o.Seed, 1)),
 		tables:      map[string][]*syntax.Table{},

@@ -190,6 +190,20 @@ func TestNothingIsSkippedInSilence(t *testing.T) {
 	}
 }
 
+func TestDataFolderComesFirst(t *testing.T) {
+	dir, data := unpack(t, "fleet-total"), t.TempDir()
+	if err := os.WriteFile(filepath.Join(data, "trawl.kilos"), []byte("2003 2 area1 trawl 5\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	p, err := Read(Options{Dir: dir, DataDir: data})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := p.Components[0].Times; !slices.Equal(got, []Time{{2003, 2}}) {
+		t.Errorf("the data times are %v", got)
+	}
+}
+
 func TestTidy(t *testing.T) {
 	p := mustRead(t, unpack(t, "syntax-legacy",
 		"imm.rec", "2002 1 1 1 #rec", "2001 1 1 1 #r01 16.2 2.5 1e-5 3\n2001 1 2 1 #r01 16.2 2.5 1e-5 3\n2002 1 1 1 #r02",

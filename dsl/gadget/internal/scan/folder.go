@@ -17,6 +17,7 @@ import (
 // Folder is the folder that Gadget would run in. It reads each file once.
 type Folder struct {
 	Dir      string
+	DataDir  string // if set, is searched before Dir
 	Problems diag.List
 	Files    []string // the paths read, in order
 	texts    map[string]string
@@ -49,12 +50,21 @@ func (f *Folder) Path(name string) string {
 	if filepath.IsAbs(name) {
 		return name
 	}
+	if f.DataDir != "" {
+		for _, path := range []string{filepath.Join(f.DataDir, name), filepath.Join(f.DataDir, filepath.Base(name))} {
+			if isFile(path) {
+				return path
+			}
+		}
+	}
 	return filepath.Join(f.Dir, name)
 }
 
 // Has reports whether name is a file.
-func (f *Folder) Has(name string) bool {
-	info, err := os.Stat(textfile.Find(f.Path(name)))
+func (f *Folder) Has(name string) bool { return isFile(f.Path(name)) }
+
+func isFile(path string) bool {
+	info, err := os.Stat(textfile.Find(path))
 	return err == nil && !info.IsDir()
 }
 
