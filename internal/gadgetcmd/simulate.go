@@ -63,11 +63,12 @@ func (r *run) simulateRows(ctx context.Context) error {
 	return errors.Join(err, r.printState(sim, true, x, scores), notFinite)
 }
 
-// varying returns the indices of the switches that differ between points.
+// varying returns the indices of the switches that differ between points. For a single point it is
+// all of them: folding a whole model into constants takes more time and memory than running it.
 func varying(points []point) []int {
 	var free []int
 	for i, first := range points[0].values {
-		if slices.ContainsFunc(points, func(p point) bool { return p.values[i] != first }) {
+		if len(points) == 1 || slices.ContainsFunc(points, func(p point) bool { return p.values[i] != first }) {
 			free = append(free, i)
 		}
 	}
