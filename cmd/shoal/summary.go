@@ -25,7 +25,7 @@ func (a *app) summarise(o *study.Outcome) {
 		verdict := map[bool]string{true: "Converged", false: "NOT converged"}[s.Converged]
 		a.printf("%s after %d evaluations and %d gradients: %s\n", verdict, s.Evaluations, s.Gradients, s.Test)
 		if names := o.OnBounds(); len(names) > 0 {
-			a.printf("On a bound: %s\n", strings.Join(names, ", "))
+			a.printf("On a bound: %s\n", report.SomeOf(names))
 		}
 	}
 	for _, note := range o.Notes {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -75,12 +76,12 @@ func (r *Results) lastYear(all []*study.Contender) []*Table {
 	var tables []*Table
 	for _, s := range headlines(&all[0].Value, ecosystem.Biomass, ecosystem.SpawningBiomass) {
 		year := s.Years[len(s.Years)-1]
-		t := &Table{Title: fmt.Sprintf("%s, %d", heading(s), year), Columns: []string{"variant", "tonnes", "% above " + all[0].Name}}
+		t := &Table{Title: fmt.Sprintf("%s, %d", heading(s), year), Columns: []string{"variant", cmp.Or(r.unit(units[s.Quantity]), "value"), "% above " + all[0].Name}}
 		least, most := 0.0, 0.0
 		for _, c := range all {
 			value := c.Value.Match(s).In(year)
 			change := percentAbove(value, s.In(year))
-			if t.Add(Text(c.Name), Number(value/1000), Number(change)); !math.IsNaN(change) {
+			if t.Add(Text(c.Name), Number(value), Number(change)); !math.IsNaN(change) {
 				least, most = min(least, change), max(most, change)
 			}
 		}

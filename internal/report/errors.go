@@ -49,7 +49,7 @@ func (r *Results) addScale(l study.Likelihood) {
 // AddUndetermined names the parameters that the data don't determine.
 func (r *Results) AddUndetermined(names []string) {
 	if r.Set("undetermined", Texts(names)); len(names) > 0 {
-		r.Find(Caution, "The data don't determine these parameters, so fix them or give them priors: %s.", someOf(names))
+		r.Find(Caution, "The data don't determine these parameters, so fix them or give them priors: %s.", SomeOf(names))
 	}
 }
 
@@ -59,7 +59,7 @@ func (r *Results) AddErrors(e *study.Errors) {
 	r.addScale(e.Likelihood)
 	r.AddUndetermined(e.Undetermined)
 	if len(e.OnBound) > 0 {
-		r.Find(Note, "Parameters on bounds have no errors, and the other errors take them as known: %s.", someOf(e.OnBound))
+		r.Find(Note, "Parameters on bounds have no errors, and the other errors take them as known: %s.", SomeOf(e.OnBound))
 	}
 	if e.Shift > farShift {
 		r.Find(Caution, "The score weighs its components otherwise than a likelihood does, and estimates lie up to %.2g standard errors "+
@@ -92,7 +92,7 @@ func (r *Results) correlations(e *study.Errors) Figure {
 		}
 	}
 	if len(pairs) > 0 {
-		r.Find(Note, "Correlations beyond ±%g: %s.", tight, someOf(pairs))
+		r.Find(Note, "Correlations beyond ±%g: %s.", tight, SomeOf(pairs))
 	}
 	slices.SortStableFunc(shown, func(i, j int) int { return cmp.Compare(strongest[j], strongest[i]) })
 	shown = shown[:min(len(shown), most)]

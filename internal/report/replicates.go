@@ -75,7 +75,7 @@ func Bootstrap(b *study.Bootstrapped, level float64) (*Results, error) {
 	r.Set("resampling", Text(string(b.Plan.Resampling)))
 	r.Set("reweighted_replicates", Bool(b.Plan.Reweight))
 	if len(b.Unchanged) > 0 {
-		r.Find(Caution, "These data can't be drawn, and are the same in every replicate: %s.", someOf(b.Unchanged))
+		r.Find(Caution, "These data can't be drawn, and are the same in every replicate: %s.", SomeOf(b.Unchanged))
 	}
 	used := 0
 	for _, run := range b.Runs {

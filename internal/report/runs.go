@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -39,7 +40,7 @@ func (r *Results) addSeriesOfRuns(file, by string, keys []Cell, runs []Run) *Tab
 	for k, run := range runs {
 		for _, s := range run.Series {
 			for i, year := range s.Years {
-				t.Add(keys[k], Text(string(s.Quantity)), Text(s.Stock), Text(s.Area), Bool(s.Whole), Int(year), Number(s.Values[i]), optional(AxisOf(s.Quantity).Unit))
+				t.Add(keys[k], Text(string(s.Quantity)), Text(s.Stock), Text(s.Area), Bool(s.Whole), Int(year), Number(s.Values[i]), optional(r.unit(units[s.Quantity])))
 			}
 		}
 	}
@@ -58,7 +59,7 @@ func (r *Results) account(results []batch.Result[study.Estimate], name func(int)
 	r.addFailures(failures, len(results))
 	r.Set("runs_converged", Int(len(results)-len(failures)-len(astray)))
 	if len(astray) > 0 {
-		r.Find(Caution, "%d of %d runs did not converge: %s.", len(astray), len(results), someOf(astray))
+		r.Find(Caution, "%d of %d runs did not converge: %s.", len(astray), len(results), SomeOf(astray))
 	} else if len(failures) == 0 {
 		r.Find(Good, "All %d runs converged.", len(results))
 	}
@@ -76,10 +77,10 @@ func (r *Results) addFailures(failures []batch.Failure, runs int) {
 	}
 }
 
-// someOf lists the first few names.
-func someOf(names []string) string {
+// SomeOf lists the first few names, and counts the rest.
+func SomeOf(names []string) string {
 	if most := 12; len(names) > most {
-		return strings.Join(names[:most], ", ") + " and more"
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
 	}
 	return strings.Join(names, ", ")
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"shoal/dsl"
 	"shoal/ecosystem"
@@ -91,8 +92,8 @@ func fit(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
 		result, err = s.minimize(ctx, "fit", problem, settings)
 	}
 	if errors.Is(err, search.ErrNotFinite) {
-		x := c.Problem.Start()
-		err = errors.Join(c.CheckFinite(x, c.Problem.New().Scores(x)), err)
+		_, cause := outcome(p, c, c.Problem, c.Problem.Start(), false)
+		err = errors.Join(cause, err)
 	}
 	if err != nil {
 		return nil, err
@@ -145,7 +146,12 @@ func outcome(p *dsl.Project, c *Compiled, problem search.Problem, x []float64, g
 	for i, component := range problem.Components {
 		o.Model.Components[i].Weight = component.Weight
 	}
-	return o, c.CheckFinite(x, o.Scores)
+	own := o.MethodWarnings()
+	o.Warnings = append(o.Warnings, own...)
+	if err := c.CheckFinite(x, o.Scores); err != nil {
+		return o, errors.New(strings.Join(append([]string{err.Error()}, own...), "\n"))
+	}
+	return o, nil
 }
 
 // Converged reports whether the outcome is a fit that met its test.

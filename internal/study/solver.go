@@ -2,11 +2,10 @@ package study
 
 import (
 	"context"
-	"fmt"
+	"runtime"
 
 	"shoal/dsl"
 	"shoal/ecosystem"
-	"shoal/formula"
 	"shoal/search"
 )
 
@@ -45,12 +44,19 @@ func solve(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
 	if len(p.Stages) > 0 || p.Scheme != dsl.GivenWeights {
 		return nil, nil
 	}
-	for i, method := range p.Model.Methods {
+	if s.Threads <= 0 {
+		s.Threads = runtime.GOMAXPROCS(0)
+	}
+	for _, method := range p.Model.Methods {
 		solver, ok := method.(Solver)
 		if !ok {
 			continue
 		}
-		solution, err := s.solveOnce(ctx, fmt.Sprint("method-", i+1), solver, p.Model)
+		solution, err := solver.Solve(ctx, p.Model, s.Threads, func(passes int, score float64) {
+			if s.Progress != nil {
+				s.Progress(search.Progress{Method: "own search", Evaluations: passes, Score: score})
+			}
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -59,40 +65,6 @@ func solve(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
 		}
 	}
 	return nil, nil
-}
-
-// savedSolution is a solution with the parameters in place of the model. They are nil if there is none.
-type savedSolution struct {
-	Parameters   []formula.Parameter
-	Method, Test string
-	Passes       int
-	Converged    bool
-	Notes        []string
-}
-
-// solveOnce carries out a method's search as a stage of the batch.
-func (s Settings) solveOnce(ctx context.Context, stage string, solver Solver, m *ecosystem.Model) (*ecosystem.Solution, error) {
-	results, err := Runs(ctx, s, stage, 1, func(ctx context.Context, _ int, own Settings) (savedSolution, error) {
-		found, err := solver.Solve(ctx, m, own.Threads, func(passes int, score float64) {
-			if s.Progress != nil {
-				s.Progress(search.Progress{Method: "own search", Evaluations: passes, Score: score})
-			}
-		})
-		if found == nil {
-			return savedSolution{}, err
-		}
-		return savedSolution{found.Model.Parameters, found.Method, found.Test, found.Passes, found.Converged, found.Notes}, err
-	})
-	if results == nil || err != nil && ctx.Err() == nil {
-		return nil, err
-	}
-	saved := results[0].Value
-	if saved.Parameters == nil {
-		return nil, results[0].Err
-	}
-	m = m.Clone()
-	m.Parameters = saved.Parameters
-	return &ecosystem.Solution{Model: m, Method: saved.Method, Test: saved.Test, Passes: saved.Passes, Converged: saved.Converged, Notes: saved.Notes}, nil
 }
 
 // solved scores a solution on the graph, as any other fit is.
