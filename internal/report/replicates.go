@@ -77,6 +77,9 @@ func Bootstrap(b *study.Bootstrapped, level float64) (*Results, error) {
 	if len(b.Unchanged) > 0 {
 		r.Find(Caution, "These data can't be drawn, and are the same in every replicate: %s.", SomeOf(b.Unchanged))
 	}
+	if names := b.TooClean(); len(names) > 0 && b.Plan.Resampling == study.Parametric {
+		r.Find(Caution, "The replicates have far less noise than these data, so the intervals are too narrow; use --resample residuals or years: %s.", SomeOf(names))
+	}
 	used := 0
 	for _, run := range b.Runs {
 		if run.Value.Converged {

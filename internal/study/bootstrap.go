@@ -115,6 +115,27 @@ func (o *Outcome) inFolder(folder string) (*ecosystem.Model, error) {
 	return m, nil
 }
 
+// TooClean names the sums of squares that are under a quarter of the fit's in nearly
+// all replicates. Those were given less noise than the data have.
+func (r *Replicates) TooClean() []string {
+	var names []string
+	for i, c := range r.Base.Model.Components {
+		clean, all := 0, 0
+		for _, run := range r.Runs {
+			if run.Err != nil {
+				continue
+			}
+			if all++; run.Value.Scores[i] < r.Base.Scores[i]/4 {
+				clean++
+			}
+		}
+		if c.Data != nil && c.Weight > 0 && c.Form() == likelihood.Squares && 10*clean > 9*all {
+			names = append(names, c.Name)
+		}
+	}
+	return names
+}
+
 // Intervals returns the standard deviations and percentiles of the runs that converged.
 func (r *Replicates) Intervals(level float64) Intervals {
 	var points, values [][]float64

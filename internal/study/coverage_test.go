@@ -8,8 +8,11 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"shoal/dsl"
 	"shoal/ecosystem"
+	"shoal/likelihood"
 	"shoal/search"
 )
 
@@ -78,6 +81,21 @@ func TestMethodsAgreeOnGrowth(t *testing.T) {
 	posterior, err := MCMC(t.Context(), p, 2, search.Sampler{Warmup: 150, Draws: 200}, AutoVariance, Settings{Seed: 1})
 	sound(t, err)
 	closeTo(t, "the posterior", posterior.Intervals(0.9).Parameters.StdErrors[k], e.StdErrors[k], 0.3)
+}
+
+func TestRaisedTotalsAreNoticed(t *testing.T) {
+	for factor, want := range map[float64][]string{1: nil, 100: {"lengths"}} {
+		p := smallProject(t)
+		lengths := p.Model.Components[0]
+		lengths.Weight, lengths.Term.(*likelihood.Comparison).Measure = 1e4, likelihood.SumOfSquares{}
+		for _, s := range lengths.Data.Samples {
+			floats.Scale(factor, s.Observed)
+		}
+		b, err := Bootstrap(t.Context(), p, BootstrapPlan{Resampling: Parametric, Runs: 4}, Settings{})
+		if sound(t, err); !slices.Equal(b.TooClean(), want) {
+			t.Errorf("with totals raised %g times, too clean: %v", factor, b.TooClean())
+		}
+	}
 }
 
 // A peel starts from the full fit, but must not keep a recruitment that only the peeled data show.

@@ -1,16 +1,20 @@
 package study
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"shoal/ecosystem"
+	"shoal/internal/graph"
 	"shoal/likelihood"
 )
 
 // fittedTruth takes a fit for the truth, with the noise that its data show.
-// An index on a log scale has the variance that its weight states, where weights are read so.
+// A series on a log scale has the variance that the model states for it, if any.
 func (o *Outcome) fittedTruth(v Variance) *Truth {
 	t, given := o.Truth(0), o.Likelihood(v).Variance == GivenVariance
 	for i, c := range o.Model.Components {
@@ -32,15 +36,35 @@ func (o *Outcome) fittedTruth(v Variance) *Truth {
 			continue
 		}
 		variance := squares / size * n / max(1, n-float64(o.coefficients(i)))
-		if given && multiplies(c) && o.isSquares(i) && c.Weight > 0 && c.Data.Samples[0].Count == nil {
-			variance = 1 / c.Weight
-		}
 		if multiplies(c) {
-			variance = math.Expm1(variance)
+			variance = math.Expm1(cmp.Or(o.statedVariance(i, given), variance))
 		}
 		t.CV[i] = math.Sqrt(variance)
 	}
 	return t
+}
+
+// statedVariance is the mean variance that the ith component's term used or else, if
+// weights are inverse variances, that of its weight. It is 0 if there is neither.
+func (o *Outcome) statedVariance(i int, byWeight bool) float64 {
+	var spreads []graph.Value
+	for _, s := range o.Fits[i].Samples {
+		if s.Spread.Valid() {
+			spreads = append(spreads, s.Spread)
+		}
+	}
+	if spreads != nil {
+		var all []float64
+		reading := o.Read(o.Point, spreads)
+		for _, spread := range spreads {
+			all = append(all, reading[spread]...)
+		}
+		return floats.Dot(all, all) / float64(len(all))
+	}
+	if c := o.Model.Components[i]; byWeight && o.isSquares(i) && c.Weight > 0 && c.Data.Samples[0].Count == nil {
+		return 1 / c.Weight
+	}
+	return 0
 }
 
 // multiplies reports whether a component's errors are ratios, as those of a time series are unless it is fitted on a linear scale.

@@ -103,11 +103,19 @@ func (o *Outcome) peel(ctx context.Context, year int, s Settings) (Peel, error) 
 // that the score does depend on or, without any, the value that the user gave.
 func (o *Outcome) forget(given *ecosystem.Model) {
 	gradient := make([]float64, len(o.Point))
-	// Each component counts in a ratio of its own, so that their slopes don't cancel at the minimum.
-	o.Problem.New().Gradient(o.Point, func(_, seeds []float64) {
+	// Beside the minimum, since at it any slope may be 0.
+	beside := slices.Clone(o.Point)
+	for k, p := range o.Problem.Parameters {
+		step := 1e-4 * min(max(math.Abs(beside[k]), 1e-3), p.Upper-p.Lower)
+		if beside[k]+step > p.Upper {
+			step = -step
+		}
+		beside[k] += step
+	}
+	o.Problem.New().Gradient(beside, func(_, seeds []float64) {
 		for i, c := range o.Problem.Components {
 			if c.Kind != search.Constraint {
-				seeds[i] = c.Weight * float64(i+1)
+				seeds[i] = c.Weight
 			}
 		}
 	}, gradient)
