@@ -36,15 +36,18 @@ func Compare(all []*study.Contender) *Results {
 	var runs []Run
 	var keys []Cell
 	for i, stem := range SafeNames(names) {
-		c, start := all[i], Cell{}
+		c, start, weighting := all[i], Cell{}, Text(string(all[i].Project.Scheme))
 		if c.Start != nil {
 			start = Text(c.Start.Name)
 		}
+		if c.Dropped != "" {
+			weighting = Text("kept")
+		}
 		if c.Err != nil {
-			variants.Add(Text(c.Name), start, Text(string(c.Project.Scheme)), Cell{}, Bool(false), Cell{})
+			variants.Add(Text(c.Name), start, weighting, Cell{}, Bool(false), Cell{})
 			continue
 		}
-		variants.Add(Text(c.Name), start, Text(string(c.Project.Scheme)), Number(c.Value.Score), Bool(c.Value.Converged), Int(c.Value.Evaluations))
+		variants.Add(Text(c.Name), start, weighting, Number(c.Value.Score), Bool(c.Value.Converged), Int(c.Value.Evaluations))
 		for k, component := range c.Project.Model.Components {
 			scores.Add(Text(c.Name), Text(component.Name), Number(c.Value.Weights[k]), Number(c.Value.Scores[k]))
 		}
@@ -120,6 +123,6 @@ func scoreDifferences(all []*study.Contender) []Figure {
 	return []Figure{{
 		Title: "Differences in score, in per cent", CSV: compareFile, Size: Large,
 		Caption: "Each component's unweighted score against that in " + reference.Name + ". Below 0 is a closer fit. The shading stops at 100%.",
-		Panels:  []Panel{{X: Axis{Label: "Variant", Categories: variants}, Y: Axis{Label: "Component", Categories: components}, Marks: []Mark{heat}}},
+		Panels:  []Panel{{X: Axis{Label: "Variant", Categories: variants}, Y: Axis{Categories: components}, Marks: []Mark{heat}}},
 	}}
 }

@@ -62,7 +62,7 @@ func Profile(p *study.Profiled, v study.Variance, level float64) (*Results, erro
 
 	x, y := Axis{Label: parameter.Name, Log: parameter.Log}, Axis{Label: "Change in −log likelihood"}
 	fitted := Rule{Name: "the fit", At: parameter.Value, Vertical: true, Colour: Grey}
-	byComponent := Figure{Title: "The profile by component", CSV: profileComponentsFile, Size: Small, Caption: "Components whose lowest points lie apart are in conflict."}
+	byComponent := Figure{Title: "The profile by component", CSV: profileComponentsFile, Caption: "Components whose lowest points lie apart are in conflict."}
 	for _, line := range lines {
 		if name := line.Name; !(Series{Values: line.Y}).empty() {
 			line.Name, line.Colour = "", Blue
@@ -91,10 +91,10 @@ func (r *Results) judgeProfile(p *study.Profiled, l study.Likelihood, level floa
 		if math.IsNaN(x) {
 			return beyond
 		}
-		return fmt.Sprintf("%.6g", x)
+		return fmt.Sprintf("at %.6g", x)
 	}
 	if l.Proportional {
-		r.Find(Note, "The %.4g%% profile interval of %s is from %s to %s.", 100*level, parameter.Name, end(lower, "below the values tried"), end(upper, "above the values tried"))
+		r.Find(Note, "The %.4g%% profile interval of %s has its lower end %s and its upper end %s.", 100*level, parameter.Name, end(lower, "below the values tried"), end(upper, "above the values tried"))
 	} else {
 		r.Find(Note, "The score weighs its components otherwise than a likelihood does, so the profile gives no interval.")
 	}

@@ -35,7 +35,7 @@ func asSeries(saved []study.Series) []Series {
 }
 
 // addSeriesOfRuns adds a table of the yearly quantities of several runs. by names the column that tells them apart.
-func (r *Results) addSeriesOfRuns(file, by string, keys []Cell, runs []Run) *Table {
+func (r *Results) addSeriesOfRuns(file, by string, keys []Cell, runs []Run) {
 	t := r.AddTable(file, by, "quantity", "stock", "area", "whole", "year", "value", "unit")
 	for k, run := range runs {
 		for _, s := range run.Series {
@@ -44,7 +44,6 @@ func (r *Results) addSeriesOfRuns(file, by string, keys []Cell, runs []Run) *Tab
 			}
 		}
 	}
-	return t
 }
 
 // account says how many of some runs failed or did not converge, so that none is dropped in silence.
@@ -102,7 +101,7 @@ func headlines(e *study.Estimate, quantities ...ecosystem.Quantity) []study.Seri
 }
 
 // heading names a series in a title.
-func heading(s study.Series) string { return AxisOf(s.Quantity).Label + ": " + s.Stock }
+func heading(s study.Series) string { return AxisOf(s.Quantity).Label + " of " + s.Stock }
 
 // percentAbove is how far x is above a reference, in per cent.
 func percentAbove(x, reference float64) float64 { return 100 * (x/reference - 1) }

@@ -88,6 +88,8 @@ func closeTo(t *testing.T, what string, got, want, tolerance float64) {
 	}
 }
 
+func squared(x float64) float64 { return x * x }
+
 // leastSquares is the textbook regression on the first n points. The errors are for lineSD.
 type leastSquares struct{ a, r, seA, seR, correlation, rss float64 }
 
@@ -98,7 +100,7 @@ func regression(n int) (l leastSquares) {
 	l.seR, l.seA = lineSD/math.Sqrt(sxx), lineSD*math.Sqrt(1/float64(n)+mean*mean/sxx)
 	l.correlation = -mean * l.seR / l.seA
 	for i := range x {
-		l.rss += math.Pow(y[i]-l.a-l.r*x[i], 2)
+		l.rss += squared(y[i] - l.a - l.r*x[i])
 	}
 	return l
 }
@@ -197,7 +199,7 @@ func TestProfileIsTheParabola(t *testing.T) {
 	p, err := Profile(t.Context(), lineProject(t, ""), 1, func(float64) ([]float64, error) { return []float64{2, 2.7, 3.2, 4}, nil }, Settings{})
 	sound(t, err)
 	want := regression(10)
-	closeTo(t, "the rise at 2", p.Runs[0].Value.Score-p.Base.Score, math.Pow((2-want.r)/want.seR, 2), 1e-6)
+	closeTo(t, "the rise at 2", p.Runs[0].Value.Score-p.Base.Score, squared((2-want.r)/want.seR), 1e-6)
 	lower, upper := p.Interval(p.Base.Likelihood(GivenVariance), 0.95)
 	closeTo(t, "the lower end", lower, want.r-1.959964*want.seR, 1e-5)
 	closeTo(t, "the upper end", upper, want.r+1.959964*want.seR, 1e-5)
@@ -240,7 +242,7 @@ func TestYearBootstrapHasTheSandwichSpread(t *testing.T) {
 	want, meat, sxx := regression(10), 0.0, 82.5
 	for i, x := range lineX {
 		leverage := 0.1 + (x-5.5)*(x-5.5)/sxx
-		meat += math.Pow((x-5.5)*(lineY[i]-want.a-want.r*x), 2) / (1 - leverage)
+		meat += squared((x-5.5)*(lineY[i]-want.a-want.r*x)) / (1 - leverage)
 	}
 	closeTo(t, "the sd of r", b.Intervals(0.9).Parameters.StdErrors[1], math.Sqrt(meat)/sxx, 0.15)
 }
