@@ -86,7 +86,7 @@ func bindMixture(n *node) {
 	}
 	x.MostComponents = slices.Max(starts.Components)
 	x.Components = n.chosenLater("components", float64(starts.Components[0]), len(starts.Components))
-	x.Linear = n.chosenLater("linear_sd", map[bool]float64{true: 1}[starts.Linear[0]], len(starts.Linear))
+	x.Linear = n.chosenLater("linear_sd", map[bool]float64{true: 1}[slices.Contains(starts.Linear, true)], len(starts.Linear))
 	if len(starts.Components)*len(starts.Linear) > 1 {
 		x.Starts = starts
 	}
@@ -100,24 +100,26 @@ func bindMixture(n *node) {
 	n.model.Methods = append(n.model.Methods, x)
 }
 
+// startsWithin returns the starting value of an attribute's formula, and reports it if that is not between two limits.
+func (n *node) startsWithin(attr string, e formula.Expr, low, high float64, mend string) float64 {
+	if !n.has(attr) || n.Err() != nil {
+		return low
+	}
+	value, err := formula.Value(e, n.model.Parameters)
+	if n.Add(err); err == nil && !(value > low && value < high) {
+		n.Errorf(n.at(attr), "%s starts at %g", attr, value).Mendf("%s", mend)
+	}
+	return value
+}
+
 // checkGrowth refuses starting values that make no curve.
 func (n *node) checkGrowth(x *mixture.Mixture) {
-	check := func(attr string, e formula.Expr, low, high float64, mend string) float64 {
-		if e == nil || !n.has(attr) {
-			return low
-		}
-		value, err := formula.Value(e, n.model.Parameters)
-		if n.Add(err); err == nil && n.Err() == nil && !(value > low && value < high) {
-			n.Errorf(n.at(attr), "%s starts at %g", attr, value).Mendf("%s", mend)
-		}
-		return value
-	}
-	first := check("first_mean", x.First, 0, math.Inf(1), "give the length at the first mode")
-	check("last_mean", x.Last, first, math.Inf(1), "give a length above first_mean")
-	check("linf", x.Linf, first, math.Inf(1), "give a length above first_mean")
-	check("ford", x.Ford, 0, 1, "it is exp(−K), so give a number between 0 and 1")
-	check("sd", x.SD, 0, math.Inf(1), "give a number above 0")
-	check("last_sd", x.LastSD, 0, math.Inf(1), "give a number above 0")
+	first := n.startsWithin("first_mean", x.First, 0, math.Inf(1), "give the length at the first mode")
+	n.startsWithin("last_mean", x.Last, first, math.Inf(1), "give a length above first_mean")
+	n.startsWithin("linf", x.Linf, first, math.Inf(1), "give a length above first_mean")
+	n.startsWithin("ford", x.Ford, 0, 1, "it is exp(−K), so give a number between 0 and 1")
+	n.startsWithin("sd", x.SD, 0, math.Inf(1), "give a number above 0")
+	n.startsWithin("last_sd", x.LastSD, 0, math.Inf(1), "give a number above 0")
 }
 
 // spreads reads the kinds of standard deviation to try, as whether each is linear.
@@ -212,6 +214,9 @@ func (n *node) effects() *mixture.Effects {
 		Varying: mixture.Varying(slices.Index(variants, n.choice("second", variants...))), FirstYear: calendar.FirstYear,
 		FirstSD: n.formula("first_sd"), SecondSD: n.formula("second_sd"), Correlation: n.formula("correlation"),
 	}
+	n.startsWithin("first_sd", e.FirstSD, 0, math.Inf(1), "give a number above 0")
+	n.startsWithin("second_sd", e.SecondSD, 0, math.Inf(1), "give a number above 0")
+	n.startsWithin("correlation", e.Correlation, -1, 1, "give a number between -1 and 1")
 	yearly := func(effect string) (params []formula.Param) {
 		for year := calendar.FirstYear; year <= calendar.LastYear; year++ {
 			params = append(params, n.ownParameter(fmt.Sprintf("%s.%s[%d]", name, effect, year), formula.Parameter{Lower: -widest, Upper: widest, Estimated: true}))
@@ -270,6 +275,9 @@ func bindLengthFrequencies(n *node, c *likelihood.Component) {
 	case slices.ContainsFunc(d.Samples, func(s *likelihood.Sample) bool { return s.Step != d.Samples[0].Step }):
 		n.Errorf(n.at("data"), "%s has samples from different steps, when the fish are not the same age", d.File).
 			Mendf("give each step its own likelihood and `age`, with select(…, where: step == 1)")
+	case x.Effects != nil && math.Abs(survey.Age-x.ReferenceAge) >= 1:
+		n.Errorf(n.at("age"), "this age is a year or more from the reference age, %g, so its first component is another cohort", x.ReferenceAge).
+			Mendf("with random effects, start every survey at the same year class; a component may be empty")
 	case d.Dropped[outsideLengths] > 0:
 		n.Warnf(n.at("lengths"), "%d rows are outside these lengths, and leaving them out biases the means", d.Dropped[outsideLengths]).Mendf("widen the classes to hold every fish")
 	}

@@ -58,7 +58,7 @@ func (f *fitter) conditionalErrors(values ...graph.Value) []float64 {
 	return errors
 }
 
-// Warnings says if L∞ is not determined at a point, or if a search other than EM moved the spread of the effects.
+// Warnings says if L∞ is not determined at a point, and what is missing from a point that EM did not find.
 func (x *Mixture) Warnings(s *ecosystem.Simulation, point []float64) []string {
 	m := s.Model.At(s.Free, point)
 	f, err := x.newFitter(m)
@@ -69,6 +69,10 @@ func (x *Mixture) Warnings(s *ecosystem.Simulation, point []float64) []string {
 	if why := f.undetermined(); why != "" {
 		warnings = append(warnings, fmt.Sprintf("L∞ of %s is not determined: %s. "+
 			"Use the mean lengths at age rather than L∞ and K, or give `linf` from other studies", x.Name, why))
+	}
+	if x.Starts != nil {
+		warnings = append(warnings, fmt.Sprintf("%s was run from one start, with %d components and %s SD: "+
+			"only a fit by EM, the default search when it is alone in the model, tries the others", x.Name, f.m, spreadName(f.linear)))
 	}
 	if e := x.Effects; e != nil {
 		end := f.run(context.Background(), 0, 1, nil)

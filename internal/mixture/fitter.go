@@ -54,10 +54,15 @@ type sample struct {
 
 // suits reports whether EM can fit m: all that counts in it is this mixture, or a penalty on parameters.
 func (x *Mixture) suits(m *ecosystem.Model) bool {
-	return !slices.ContainsFunc(m.Components, func(c *likelihood.Component) bool {
+	return slices.ContainsFunc(m.Components, x.isSurvey) && !slices.ContainsFunc(m.Components, func(c *likelihood.Component) bool {
 		_, penalty := c.Term.(*likelihood.Formula)
 		return c.Weight != 0 && !penalty && !x.owns(c)
 	})
+}
+
+// isSurvey reports whether c is data that are fitted to this mixture.
+func (x *Mixture) isSurvey(c *likelihood.Component) bool {
+	return c.Data != nil && c.Weight != 0 && x.owns(c)
 }
 
 func (x *Mixture) owns(c *likelihood.Component) bool {
@@ -78,7 +83,7 @@ func (x *Mixture) newFitter(m *ecosystem.Model) (*fitter, error) {
 		effects, f.model.Parameters[x.Effects.Laplace].Value = slices.Concat(x.Effects.First, x.Effects.Second), 0
 	}
 	for _, c := range m.Components {
-		if _, ok := c.Term.(*Survey); ok && x.owns(c) && c.Weight != 0 {
+		if x.isSurvey(c) {
 			f.surveys = append(f.surveys, c)
 		}
 	}

@@ -91,7 +91,7 @@ func TestExampleRecoversTheTruth(t *testing.T) {
 		t.Fatal(err)
 	}
 	o := fit(t, p)
-	if !o.Converged() || len(o.Warnings) > 0 {
+	if !o.Converged() || len(o.Warnings)+len(o.MethodWarnings()) > 0 {
 		t.Errorf("converged %v, with the warnings %q", o.Converged(), o.Warnings)
 	}
 	got := growth(o)
@@ -172,7 +172,11 @@ func TestVanishingEffects(t *testing.T) {
 	}
 }
 
-func TestOtherSearchesAreWarnedOffRandomEffects(t *testing.T) {
+func TestOtherSearchesAreWarnedOfWhatTheyMiss(t *testing.T) {
+	text, options := varied(t, "search { bfgs { evaluations = 20 } }")
+	if o := fit(t, mustLoad(t, text, options)); !mentions(o.MethodWarnings(), "from one start, with 4 components") {
+		t.Errorf("the warnings are %q", o.MethodWarnings())
+	}
 	p := hierarchical(t, "ford")
 	p.Stages = []search.Stage{search.Descend{MaxEvaluations: 20}}
 	if o := fit(t, p); !mentions(o.MethodWarnings(), "not its marginal likelihood") {
@@ -225,19 +229,21 @@ func TestInterruptedChoiceKeepsAPoint(t *testing.T) {
 
 func TestMessages(t *testing.T) {
 	for overrides, want := range map[string]string{
-		"length_mixture fish { ford = 1.2 }":                                                   "between 0 and 1",
-		"length_mixture fish { last_mean = 5 }":                                                "above first_mean",
-		"length_mixture fish { linf = 70 }":                                                    "both last_mean and linf",
-		"length_mixture fish { last_sd = none }":                                               "has no last_sd",
-		"length_mixture fish { components = 1 }":                                               "from 2 to 100",
-		"length_mixture fish { starts { try k = [2] } }":                                       "within its bounds",
-		"length_mixture fish { starts { try k = 0.5..0.9 } }":                                  "needs a step",
-		"length_mixture fish { starts { try kk = 1 } }":                                        "unknown parameter",
-		"length_mixture fish { remove = true }":                                                "needs a length_mixture block",
-		"likelihood spring { mixture = fsh }":                                                  `did you mean "fish"`,
-		"likelihood spring { lengths = none }":                                                 "lower edge or a midpoint",
-		"param spring.share = 1":                                                               "declares the parameter spring.share itself",
-		`likelihood spring { data = select("spring.csv", year, number, where: length == 20) }`: "no length classes",
+		"length_mixture fish { effects { second = ford  first_sd = 0  second_sd = 1 } }":                    "first_sd starts at 0",
+		"length_mixture fish { reference_age = 2  effects { second = ford  first_sd = 1  second_sd = 1 } }": "another cohort",
+		"length_mixture fish { ford = 1.2 }":                                                                "between 0 and 1",
+		"length_mixture fish { last_mean = 5 }":                                                             "above first_mean",
+		"length_mixture fish { linf = 70 }":                                                                 "both last_mean and linf",
+		"length_mixture fish { last_sd = none }":                                                            "has no last_sd",
+		"length_mixture fish { components = 1 }":                                                            "from 2 to 100",
+		"length_mixture fish { starts { try k = [2] } }":                                                    "within its bounds",
+		"length_mixture fish { starts { try k = 0.5..0.9 } }":                                               "needs a step",
+		"length_mixture fish { starts { try kk = 1 } }":                                                     "unknown parameter",
+		"length_mixture fish { remove = true }":                                                             "needs a length_mixture block",
+		"likelihood spring { mixture = fsh }":                                                               `did you mean "fish"`,
+		"likelihood spring { lengths = none }":                                                              "lower edge or a midpoint",
+		"param spring.share = 1":                                                                            "declares the parameter spring.share itself",
+		`likelihood spring { data = select("spring.csv", year, number, where: length == 20) }`:              "no length classes",
 	} {
 		text, options := varied(t, overrides)
 		if _, err := load(t, text, options); err == nil || !strings.Contains(err.Error(), want) {
