@@ -77,7 +77,7 @@ func init() {
 }
 
 func (n *node) superIndividuals() (*lagrange.Stock, bool) {
-	return methodNamed(n, "stock", superIndividualsSpec.kind, func(s *lagrange.Stock) string { return s.Name })
+	return observed(n, superIndividualsSpec.kind, func(s *lagrange.Stock) string { return s.Name })
 }
 
 func bindSuperIndividuals(n *node) {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"shoal/dsl/internal/syntax"
-	"shoal/ecosystem"
 	"shoal/formula"
 	"shoal/internal/mixture"
 	"shoal/likelihood"
@@ -56,14 +55,14 @@ func init() {
 		"It declares the proportions λ of each sample as the parameters `NAME.share`.",
 		[]attrSpec{
 			dataAttr("year, number, and length or length_min and length_max"),
-			{name: "mixture", doc: "the length_mixture; it may be left out if there is only one", optional: true},
+			{name: "stock", doc: "the length_mixture; it may be left out if there is only one", optional: true},
 			{name: "age", doc: "the age of the first component at the time of this survey, in years"},
 			lengthClassesAttr, areaClassesAttr,
 		}, bindLengthFrequencies)
 }
 
 func bindMixture(n *node) {
-	n.claim("length_mixture")
+	n.claim("actor")
 	x := &mixture.Mixture{
 		Name: n.name(), Pos: n.Pos, First: n.formula("first_mean"), Last: n.formula("last_mean"), Linf: n.formula("linf"),
 		Ford: n.formula("ford"), SD: n.formula("sd"), LastSD: n.formula("last_sd"), ReferenceAge: math.NaN(), Cutoff: math.Inf(1),
@@ -92,6 +91,9 @@ func bindMixture(n *node) {
 	}
 	for _, block := range n.blocks("starts") {
 		x.Starts = block.starts(starts)
+	}
+	if x.Starts != nil {
+		starts.Chosen = n.setByFit(n.name()+".chosen", 0)
 	}
 	for _, block := range n.blocks("effects") {
 		x.Effects = block.effects()
@@ -141,7 +143,12 @@ func (n *node) chosenLater(name string, value float64, options int) formula.Expr
 	if options == 1 {
 		return formula.Const(value)
 	}
-	return n.ownParameter(n.name()+"."+name, formula.Parameter{Value: value, Lower: math.Inf(-1), Upper: math.Inf(1)})
+	return n.setByFit(n.name()+"."+name, value)
+}
+
+// setByFit declares a fixed parameter in which EM keeps a result.
+func (n *node) setByFit(name string, value float64) formula.Param {
+	return n.ownParameter(name, formula.Parameter{Value: value, Lower: math.Inf(-1), Upper: math.Inf(1)})
 }
 
 // ownParameter declares a parameter that a block needs for itself.
@@ -224,39 +231,14 @@ func (n *node) effects() *mixture.Effects {
 		return params
 	}
 	e.First, e.Second = yearly("first_effect"), yearly("second_effect")
-	e.Laplace = n.ownParameter(name+".laplace", formula.Parameter{Lower: math.Inf(-1), Upper: math.Inf(1)})
+	e.Laplace = n.setByFit(name+".laplace", 0)
 	n.claimAt("likelihood", name+".effects", n.Pos)
 	n.model.Components = append(n.model.Components, &likelihood.Component{Name: name + ".effects", Type: "random_effects", Pos: n.Pos, Weight: 1, Term: e})
 	return e
 }
 
-// methodNamed returns the method of a kind that an attribute names, or the only one if it is not set.
-func methodNamed[M ecosystem.Method](n *node, attr, kind string, name func(M) string) (method M, ok bool) {
-	var all []M
-	for _, m := range n.model.Methods {
-		if m, ok := m.(M); ok {
-			all = append(all, m)
-		}
-	}
-	switch {
-	case len(all) == 0:
-		n.Errorf(n.Pos, "%s needs a %s block", n.title(), kind).Mendf("add one")
-		return method, false
-	case n.has(attr):
-		if all = pick(n, attr, kind, all, name); len(n.names(attr)) != 1 {
-			n.Errorf(n.at(attr), "%s takes one name", attr).Mendf("give each its own likelihood")
-		}
-	case len(all) > 1:
-		n.require(attr)
-	}
-	if len(all) != 1 {
-		return method, false
-	}
-	return all[0], true
-}
-
 func bindLengthFrequencies(n *node, c *likelihood.Component) {
-	x, ok := methodNamed(n, "mixture", mixtureSpec.kind, func(x *mixture.Mixture) string { return x.Name })
+	x, ok := observed(n, mixtureSpec.kind, func(x *mixture.Mixture) string { return x.Name })
 	survey := &mixture.Survey{Mixture: x, Age: n.number("age"), Shares: map[mixture.Occasion]formula.Param{}}
 	c.Term, c.Data = survey, n.data(layout{value: "number", lengths: true, counts: true, adds: true, yearly: true})
 	if !ok || n.Err() != nil {

@@ -1,9 +1,11 @@
 package ecosystem
 
-// Solution is a fit that a Method made by a search of its own.
+import "shoal/formula"
+
+// Solution is a fit that a Method made by a search of its own. It is plain data, so that it can be saved.
 type Solution struct {
-	// Model is a clone at the estimates. A search that chooses among models may change what is estimated.
-	Model *Model
+	// Parameters is the model's, at the estimates. A search that chooses among models may change what is estimated.
+	Parameters []formula.Parameter
 	// Method names the search, and Passes counts its steps.
 	Method string
 	Passes int
@@ -12,6 +14,8 @@ type Solution struct {
 	Test      string
 	// Notes tell what was chosen or found, and Warnings what looks wrong with the search.
 	Notes, Warnings []string
+	// Tables record the search itself.
+	Tables []Table
 }
 
 // Table is results that only one kind of Method has.

@@ -16,6 +16,7 @@ import (
 	"shoal/dsl"
 	"shoal/ecosystem"
 	"shoal/internal/graph"
+	"shoal/internal/methodtest"
 	"shoal/internal/study"
 	"shoal/search"
 )
@@ -60,13 +61,6 @@ func fit(t testing.TB, p *dsl.Project) *study.Outcome {
 	return must(study.Fit(context.Background(), p, study.Settings{}))(t)
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %v, not %v ± %v", what, got, want, tolerance)
-	}
-}
-
 // The example's parameters are 11 first numbers, 14 recruitments and 14 fishing mortalities.
 const firstRecruit, firstF, estimated = 11, 25, 39
 
@@ -97,12 +91,12 @@ func generated(t *testing.T, p *dsl.Project, x []float64, cv float64, seed uint6
 
 func TestExampleRecoversTheTruth(t *testing.T) {
 	o := fit(t, must(dsl.Load(example+"/model.shoal", dsl.Options{}))(t))
-	if !o.Converged() || len(o.MethodWarnings()) > 0 {
-		t.Errorf("converged %v, with the warnings %q", o.Converged(), o.MethodWarnings())
+	if !o.Converged() || len(o.Warnings) > 0 {
+		t.Errorf("converged %v, with the warnings %q", o.Converged(), o.Warnings)
 	}
-	near(t, "the error in F", errorInF(o.Point), 0, 0.04)
+	methodtest.Near(t, "the error in F", errorInF(o.Point), 0, 0.04)
 	for i := firstRecruit; i < firstF; i++ {
-		near(t, "a recruitment's ratio to the truth", o.Point[i]/truth()[i], 1, 0.25)
+		methodtest.Near(t, "a recruitment's ratio to the truth", o.Point[i]/truth()[i], 1, 0.25)
 	}
 }
 
@@ -113,9 +107,9 @@ func TestDataWithoutNoiseGiveTheTruthBack(t *testing.T) {
 		x := truth()
 		for range 2 { // cyclic estimation
 			o := fit(t, generated(t, p, x, 0, 1))
-			near(t, "the sum of squares", o.Score, 0, 1e-12)
+			methodtest.Near(t, "the sum of squares", o.Score, 0, 1e-12)
 			for i, want := range truth() {
-				near(t, o.Problem.Parameters[i].Name, o.Point[i]/want, 1, 1e-4)
+				methodtest.Near(t, o.Problem.Parameters[i].Name, o.Point[i]/want, 1, 1e-4)
 			}
 			x = o.Point
 		}
@@ -128,14 +122,14 @@ func TestPenaltySteadiesFishing(t *testing.T) {
 	for seed := range uint64(3) {
 		wild, calm := fit(t, generated(t, free, truth(), 0.2, seed)), fit(t, generated(t, steadied, truth(), 0.2, seed))
 		t.Logf("the error in F is %.2f without the penalty and %.2f with it", errorInF(wild.Point), errorInF(calm.Point))
-		if slices.Min(wild.Point[firstF:]) > 0 || !strings.Contains(fmt.Sprint(wild.MethodWarnings()), "went to 0") {
-			t.Errorf("without the penalty F is %v, with the warnings %q", wild.Point[firstF:], wild.MethodWarnings())
+		if slices.Min(wild.Point[firstF:]) > 0 || !strings.Contains(fmt.Sprint(wild.Warnings), "went to 0") {
+			t.Errorf("without the penalty F is %v, with the warnings %q", wild.Point[firstF:], wild.Warnings)
 		}
 		if errorInF(calm.Point) > min(0.2, errorInF(wild.Point)/2) {
 			t.Errorf("with the penalty F is %v", calm.Point[firstF:])
 		}
 		changes := floats.Distance(calm.Point[firstF+1:], calm.Point[firstF:estimated-1], 2)
-		near(t, "the penalty", calm.Scores[2], changes*changes, 1e-12)
+		methodtest.Near(t, "the penalty", calm.Scores[2], changes*changes, 1e-12)
 	}
 }
 
@@ -143,9 +137,9 @@ func TestSurveysGiveNoScale(t *testing.T) {
 	const survey = "extends = survey_only  likelihood survey { catchability = q }  param q = "
 	base := must(study.Simulate(small(t, "", survey+"0.1"), false))(t)
 	scaled := must(study.Simulate(small(t, "initial = 7 * start[length]  recruits = 7 * recruits[year]", survey+"0.1 / 7 in 0..1"), false))(t)
-	near(t, "the score", scaled.Score, base.Score, 1e-9)
-	if !strings.Contains(fmt.Sprint(scaled.MethodWarnings()), "no scale") {
-		t.Errorf("the warnings are %q", scaled.MethodWarnings())
+	methodtest.Near(t, "the score", scaled.Score, base.Score, 1e-9)
+	if !strings.Contains(fmt.Sprint(scaled.Warnings), "no scale") {
+		t.Errorf("the warnings are %q", scaled.Warnings)
 	}
 }
 
@@ -158,9 +152,9 @@ func TestEstimatedGrowth(t *testing.T) {
 	for _, survey := range []string{"", "likelihood survey { length_error = 0.5  smooth = true }"} {
 		fixed := must(study.Simulate(small(t, stock, params("")+survey), false))(t)
 		o := must(study.Simulate(small(t, stock, params("in 0..50")+survey), true))(t)
-		near(t, "the score", o.Score, fixed.Score, 1e-9)
-		if strings.Contains(fmt.Sprint(o.MethodWarnings()), "length_error") != (survey == "") || len(fixed.MethodWarnings()) > 0 {
-			t.Errorf("the warnings are %q and %q", o.MethodWarnings(), fixed.MethodWarnings())
+		methodtest.Near(t, "the score", o.Score, fixed.Score, 1e-9)
+		if strings.Contains(fmt.Sprint(o.Warnings), "length_error") != (survey == "") || len(fixed.Warnings) > 0 {
+			t.Errorf("the warnings are %q and %q", o.Warnings, fixed.Warnings)
 		}
 		objective := o.Problem.New()
 		for i, p := range o.Problem.Parameters {
@@ -170,7 +164,7 @@ func TestEstimatedGrowth(t *testing.T) {
 				x[i] += step
 				return o.Problem.Score(objective.Scores(x))
 			}
-			near(t, "the gradient by "+p.Name, o.Gradient[i]*o.Point[i], (at(h)-at(-h))/2e-7, 1e-4)
+			methodtest.Near(t, "the gradient by "+p.Name, o.Gradient[i]*o.Point[i], (at(h)-at(-h))/2e-7, 1e-4)
 		}
 	}
 }
@@ -191,17 +185,17 @@ func TestKindsOfObservation(t *testing.T) {
 		biomass, spawning = biomass+w, spawning+w/(1+math.Exp(-0.8*(length-20)))
 		echo += 3e5 * 4 * math.Pi * length * length * math.Pow(10, -7.12)
 	}
-	near(t, "numbers in a range", expected(t, "of = numbers  lengths = 14..20  catchability = 0.5", start), 0.5*3*3e5, 1e-6)
-	near(t, "biomass", expected(t, "of = biomass", start), biomass, 1e-6)
-	near(t, "biomass at other weights", expected(t, "of = biomass  fish_weight = 2", start), 2*11*3e5, 1e-6)
-	near(t, "spawning biomass", expected(t, "of = spawning_biomass", start), spawning, 1e-6)
-	near(t, "backscatter", expected(t, "of = backscatter  target_strength = 20 * log10(length) - 71.2", start), echo, 1e-6)
-	near(t, "the end of a step", expected(t, "of = numbers  at = end", start), expected(t, "of = numbers", "year,step,index\n1990,2,1\n"), 1e-6)
+	methodtest.Near(t, "numbers in a range", expected(t, "of = numbers  lengths = 14..20  catchability = 0.5", start), 0.5*3*3e5, 1e-6)
+	methodtest.Near(t, "biomass", expected(t, "of = biomass", start), biomass, 1e-6)
+	methodtest.Near(t, "biomass at other weights", expected(t, "of = biomass  fish_weight = 2", start), 2*11*3e5, 1e-6)
+	methodtest.Near(t, "spawning biomass", expected(t, "of = spawning_biomass", start), spawning, 1e-6)
+	methodtest.Near(t, "backscatter", expected(t, "of = backscatter  target_strength = 20 * log10(length) - 71.2", start), echo, 1e-6)
+	methodtest.Near(t, "the end of a step", expected(t, "of = numbers  at = end", start), expected(t, "of = numbers", "year,step,index\n1990,2,1\n"), 1e-6)
 	quarters := 0.0
 	for step := 1; step <= 4; step++ {
 		quarters += expected(t, "of = yield", fmt.Sprintf("year,step,biomass\n1990,%d,1\n", step))
 	}
-	near(t, "a year's yield", expected(t, "of = yield", "year,biomass\n1990,1\n"), quarters, 1e-6)
+	methodtest.Near(t, "a year's yield", expected(t, "of = yield", "year,biomass\n1990,1\n"), quarters, 1e-6)
 
 	o := must(study.Simulate(small(t, "", ""), false))(t)
 	want := map[ecosystem.Quantity]float64{
@@ -209,7 +203,7 @@ func TestKindsOfObservation(t *testing.T) {
 		ecosystem.Recruitment: 1e6, ecosystem.Catch: quarters, ecosystem.FishingMortality: 0.4,
 	}
 	for _, s := range o.Series() {
-		near(t, string(s.Quantity), o.Read(o.Point, s.Values)[s.Values[0]][0], want[s.Quantity], 1e-6)
+		methodtest.Near(t, string(s.Quantity), o.Read(o.Point, s.Values)[s.Values[0]][0], want[s.Quantity], 1e-6)
 	}
 }
 
@@ -223,7 +217,7 @@ func TestSmoothingAndWeights(t *testing.T) {
 		true:  square(30.0/3) + square(90.0/4) + 2*square(80.0/2) + square(30.0/3) + square(50),
 	} {
 		p := small(t, still, fmt.Sprintf(`likelihood survey { catchability = 1  floor = 1  smooth = %v  data = "few.csv" }`, smooth), "few.csv", table)
-		near(t, "the score", must(study.Simulate(p, false))(t).Scores[0], want, 1e-10)
+		methodtest.Near(t, "the score", must(study.Simulate(p, false))(t).Scores[0], want, 1e-10)
 	}
 }
 
@@ -242,7 +236,7 @@ func TestMessages(t *testing.T) {
 		"super_individuals fish { k { truncation = 0 } }":             "at least 0.1",
 		"super_individuals fish { entry_length { correlation = 2 } }": "from -1 to 1",
 		"super_individuals fish { trajectories = 100000 }":            "too large",
-		"super_individuals fish { remove = true }":                    "needs a super_individuals block",
+		"super_individuals fish { remove = true }":                    "no super_individuals block",
 	} {
 		if _, err := load(t, overrides); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, without %q", overrides, err, want)

@@ -70,7 +70,7 @@ func (x *Mixture) Warnings(s *ecosystem.Simulation, point []float64) []string {
 		warnings = append(warnings, fmt.Sprintf("L∞ of %s is not determined: %s. "+
 			"Use the mean lengths at age rather than L∞ and K, or give `linf` from other studies", x.Name, why))
 	}
-	if x.Starts != nil {
+	if x.choosing(m) {
 		warnings = append(warnings, fmt.Sprintf("%s was run from one start, with %d components and %s SD: "+
 			"only a fit by EM, the default search when it is alone in the model, tries the others", x.Name, f.m, spreadName(f.linear)))
 	}
@@ -114,7 +114,7 @@ func (f *fitter) undetermined() string {
 	return ""
 }
 
-// Tables describes the growth, the components, the proportions and the starts.
+// Tables describes the growth, the components and the cohorts.
 func (x *Mixture) Tables(m *ecosystem.Model) []ecosystem.Table {
 	f, err := x.newFitter(m)
 	if err != nil {
@@ -124,10 +124,11 @@ func (x *Mixture) Tables(m *ecosystem.Model) []ecosystem.Table {
 	if x.Effects != nil {
 		tables = append(tables, f.cohortTable())
 	}
-	tables = slices.Insert(tables, 0, f.growthTable())
-	if x.tried != nil {
-		tables = append(tables, x.trialTable(m, "choice", "The best start of each kind", bestOfIts, chosen), x.trialTable(m, "starts", "Every start"))
-	}
+	return x.named(slices.Insert(tables, 0, f.growthTable())...)
+}
+
+// named puts the mixture's name on some tables.
+func (x *Mixture) named(tables ...ecosystem.Table) []ecosystem.Table {
 	for i := range tables {
 		tables[i].Name, tables[i].Title = x.Name+"_"+tables[i].Name, x.Name+": "+tables[i].Title
 	}
@@ -186,14 +187,14 @@ func (f *fitter) cohortTable() ecosystem.Table {
 }
 
 // trialTable lists the trials with some verdicts, or all of them.
-func (x *Mixture) trialTable(m *ecosystem.Model, name, title string, only ...verdict) ecosystem.Table {
+func (x *Mixture) trialTable(m *ecosystem.Model, trials []trial, name, title string, only ...verdict) ecosystem.Table {
 	t := ecosystem.Table{Name: name, Title: title, Columns: []string{
 		"verdict", "spread", "components", "converged", "passes", "score", "sub_aic", "first_mean", "last_mean", "ford", "linf",
 	}}
-	for _, axis := range x.axesTried {
+	for _, axis := range x.Starts.Axes {
 		t.Columns = append(t.Columns, "start_"+m.Parameters[axis.Param].Name)
 	}
-	for _, r := range x.tried {
+	for _, r := range trials {
 		if r.verdict != skipped && (only == nil || slices.Contains(only, r.verdict)) {
 			t.Rows = append(t.Rows, ecosystem.Row{
 				Labels: []string{string(r.verdict), spreadName(r.linear), strconv.Itoa(r.components), strconv.FormatBool(r.converged)},

@@ -40,10 +40,6 @@ type Mixture struct {
 	Tolerance float64
 	Passes    int
 	Starts    *Starts // nil to start from the parameters' values alone
-
-	// The starts that led to this fit.
-	tried     []trial
-	axesTried []Axis
 }
 
 // Varying is what a cohort's second random effect acts on. The first always acts on the first mean.
@@ -74,6 +70,8 @@ type Starts struct {
 	Axes       []Axis
 	// A run is discarded if its L∞ is over LargestLinf, or its second mean is not over SmallestSecond.
 	LargestLinf, SmallestSecond float64
+	// Chosen is a fixed parameter that a fit sets to 1, so that refits from its estimates keep to its choice.
+	Chosen formula.Param
 }
 
 // Axis is the values at which one parameter starts.

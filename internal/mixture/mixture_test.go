@@ -15,6 +15,7 @@ import (
 
 	"shoal/dsl"
 	"shoal/ecosystem"
+	"shoal/internal/methodtest"
 	"shoal/internal/study"
 	"shoal/search"
 )
@@ -65,13 +66,6 @@ func fit(t testing.TB, p *dsl.Project) *study.Outcome {
 	return o
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %v, not %v ± %v", what, got, want, tolerance)
-	}
-}
-
 func mentions(lines []string, text string) bool {
 	return slices.ContainsFunc(lines, func(line string) bool { return strings.Contains(line, text) })
 }
@@ -91,18 +85,26 @@ func TestExampleRecoversTheTruth(t *testing.T) {
 		t.Fatal(err)
 	}
 	o := fit(t, p)
-	if !o.Converged() || len(o.Warnings)+len(o.MethodWarnings()) > 0 {
+	if !o.Converged() || len(o.Warnings) > 0 {
 		t.Errorf("converged %v, with the warnings %q", o.Converged(), o.Warnings)
 	}
 	got := growth(o)
 	for name, want := range map[string][2]float64{
 		"components": {5, 0}, "linf": {70, 2}, "growth_rate": {0.3, 0.015}, "t0": {-0.2, 0.03}, "sd": {2, 0.1}, "last_sd": {3.5, 0.2},
 	} {
-		near(t, name, got[name], want[0], want[1])
+		methodtest.Near(t, name, got[name], want[0], want[1])
 	}
-	near(t, "the sub-AIC", got["sub_aic"], 2*o.Score+2*(5+12*4), 1e-6)
+	methodtest.Near(t, "the sub-AIC", got["sub_aic"], 2*o.Score+2*(5+12*4), 1e-6)
 	if len(o.Point) != 5+12*4 {
 		t.Errorf("%d parameters are estimated", len(o.Point))
+	}
+	if tables := o.Tables(); len(tables) != 4 || len(tables[2].Rows) != 3*2 || len(tables[3].Rows) != 36 {
+		t.Errorf("the tables of the choice and of the starts are missing from %v", tables)
+	}
+	refit := *p
+	refit.Model = o.Model
+	if again := fit(t, &refit); mentions(again.Notes, "lowest sub-AIC") || len(again.Point) != len(o.Point) {
+		t.Errorf("a refit chose again: %q", again.Notes)
 	}
 	alone, err := study.Fit(context.Background(), p, study.Settings{Threads: 1})
 	if err != nil || !reflect.DeepEqual(alone.Point, o.Point) {
@@ -127,8 +129,8 @@ func TestEMAndTheOrdinarySearchAgree(t *testing.T) {
 			if em.Search.Stages[0].Method != "em" || other.Search.Stages[0].Method == "em" {
 				t.Errorf("the searches were %v and %v", em.Search.Stages, other.Search.Stages)
 			}
-			near(t, "the score", em.Score, other.Score, 0.01)
-			near(t, "the first mean", em.Point[0], other.Point[0], 0.005)
+			methodtest.Near(t, "the score", em.Score, other.Score, 0.01)
+			methodtest.Near(t, "the first mean", em.Point[0], other.Point[0], 0.005)
 		})
 	}
 }
@@ -157,7 +159,7 @@ func TestGradient(t *testing.T) {
 				moved[i] += h
 				return c.Problem.Score(objective.Scores(moved))
 			}
-			near(t, "the gradient by "+name.Name, grad[i], (at(1e-6)-at(-1e-6))/2e-6, 1e-4+1e-6*math.Abs(grad[i]))
+			methodtest.Near(t, "the gradient by "+name.Name, grad[i], (at(1e-6)-at(-1e-6))/2e-6, 1e-4+1e-6*math.Abs(grad[i]))
 		}
 	}
 }
@@ -168,18 +170,18 @@ func TestVanishingEffects(t *testing.T) {
 	basic := fit(t, single(t, constant, "param last_sd = 1"))
 	for _, second := range []string{"last_mean", "ford"} {
 		o := fit(t, single(t, constant+"effects { second = "+second+"  first_sd = 1e-5  second_sd = 1e-5 }", "param last_sd = 1"))
-		near(t, "the score with effects on "+second, o.Score, basic.Score, 0.01)
+		methodtest.Near(t, "the score with effects on "+second, o.Score, basic.Score, 0.01)
 	}
 }
 
 func TestOtherSearchesAreWarnedOfWhatTheyMiss(t *testing.T) {
 	text, options := varied(t, "search { bfgs { evaluations = 20 } }")
-	if o := fit(t, mustLoad(t, text, options)); !mentions(o.MethodWarnings(), "from one start, with 4 components") {
-		t.Errorf("the warnings are %q", o.MethodWarnings())
+	if o := fit(t, mustLoad(t, text, options)); !mentions(o.Warnings, "from one start, with 4 components") {
+		t.Errorf("the warnings are %q", o.Warnings)
 	}
 	p := hierarchical(t, "ford")
 	p.Stages = []search.Stage{search.Descend{MaxEvaluations: 20}}
-	if o := fit(t, p); !mentions(o.MethodWarnings(), "not its marginal likelihood") {
+	if o := fit(t, p); !mentions(o.Warnings, "not its marginal likelihood") {
 		t.Errorf("the warnings are %q", o.Warnings)
 	}
 }
@@ -189,7 +191,7 @@ func TestRefitsReadTheirOwnData(t *testing.T) {
 	for _, p := range []*dsl.Project{single(t, "", ""), hierarchical(t, "last_mean")} {
 		o := fit(t, p)
 		m := o.Truth(study.DefaultCV).Sample(1)
-		near(t, "the size of a drawn sample", floats.Sum(m.Components[1].Data.Samples[0].Observed), floats.Sum(o.Model.Components[1].Data.Samples[0].Observed), 0)
+		methodtest.Near(t, "the size of a drawn sample", floats.Sum(m.Components[1].Data.Samples[0].Observed), floats.Sum(o.Model.Components[1].Data.Samples[0].Observed), 0)
 		m.Calendar.LastYear--
 		for _, c := range m.Components {
 			if c.Data != nil {
@@ -198,9 +200,9 @@ func TestRefitsReadTheirOwnData(t *testing.T) {
 		}
 		p.Model = m
 		again := fit(t, p)
-		near(t, "the score's ratio", again.Score/o.Score, 5.0/6, 0.02)
-		near(t, "the score on the graph", again.Score, -growth(again)["log_likelihood"], 1e-3)
-		near(t, "L∞", growth(again)["linf"], 70, 4)
+		methodtest.Near(t, "the score's ratio", again.Score/o.Score, 5.0/6, 0.02)
+		methodtest.Near(t, "the score on the graph", again.Score, -growth(again)["log_likelihood"], 1e-3)
+		methodtest.Near(t, "L∞", growth(again)["linf"], 70, 4)
 		if i := slices.IndexFunc(again.Series(), func(s ecosystem.Series) bool { return len(s.Values) != 5 }); i >= 0 {
 			t.Errorf("series %d does not have five years", i)
 		}
@@ -208,7 +210,7 @@ func TestRefitsReadTheirOwnData(t *testing.T) {
 }
 
 func TestUndeterminedAsymptote(t *testing.T) {
-	if o := fit(t, single(t, "", "param k = 0.97 in 0.96..0.99")); !mentions(o.MethodWarnings(), "L∞ of fish is not determined") {
+	if o := fit(t, single(t, "", "param k = 0.97 in 0.96..0.99")); !mentions(o.Warnings, "L∞ of fish is not determined") {
 		t.Errorf("the warnings are %q", o.Warnings)
 	}
 	text, options := varied(t, "length_mixture fish { components = 5  starts { largest_linf = 10 } }")
@@ -219,9 +221,9 @@ func TestUndeterminedAsymptote(t *testing.T) {
 
 func TestInterruptedChoiceKeepsAPoint(t *testing.T) {
 	ctx, cancel := context.WithCancel(context.Background())
-	cancel()
+	defer cancel()
 	text, options := varied(t, "")
-	o, err := study.Fit(ctx, mustLoad(t, text, options), study.Settings{})
+	o, err := study.Fit(ctx, mustLoad(t, text, options), study.Settings{Progress: func(search.Progress) { cancel() }})
 	if err != nil || o.Converged() || !o.Search.Interrupted {
 		t.Fatalf("got %+v and %v", o, err)
 	}
@@ -239,8 +241,8 @@ func TestMessages(t *testing.T) {
 		"length_mixture fish { starts { try k = [2] } }":                                                    "within its bounds",
 		"length_mixture fish { starts { try k = 0.5..0.9 } }":                                               "needs a step",
 		"length_mixture fish { starts { try kk = 1 } }":                                                     "unknown parameter",
-		"length_mixture fish { remove = true }":                                                             "needs a length_mixture block",
-		"likelihood spring { mixture = fsh }":                                                               `did you mean "fish"`,
+		"length_mixture fish { remove = true }":                                                             "no length_mixture block",
+		"likelihood spring { stock = fsh }":                                                                 `did you mean "fish"`,
 		"likelihood spring { lengths = none }":                                                              "lower edge or a midpoint",
 		"param spring.share = 1":                                                                            "declares the parameter spring.share itself",
 		`likelihood spring { data = select("spring.csv", year, number, where: length == 20) }`:              "no length classes",

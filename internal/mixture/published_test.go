@@ -1,38 +1,32 @@
 package mixture_test
 
 import (
-	"encoding/csv"
 	"flag"
 	"fmt"
-	"math"
 	"os"
-	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
 	"shoal/dsl"
 	"shoal/ecosystem"
+	"shoal/internal/methodtest"
 	"shoal/internal/mixture"
 	"shoal/internal/study"
 )
 
 var long = flag.Bool("long", false, "also fit the published hierarchical models")
 
-const anglerfishData = "../../../shared/real/length-frequencies"
+const anglerfishData = "length-frequencies"
 
 // anglerfish loads the published model with some overrides.
 func anglerfish(t testing.TB, overrides string, set ...string) *dsl.Project {
 	t.Helper()
-	text, err := os.ReadFile("../../examples/published/anglerfish-lfem.shoal")
+	text, err := os.ReadFile(methodtest.Published("anglerfish-lfem.shoal"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := os.Stat(anglerfishData); err != nil {
-		t.Skip("the anglerfish lengths are not here")
-	}
-	return mustLoad(t, fmt.Sprintf("%s\nvariant test {\n%s\n}", text, overrides), dsl.Options{Variant: "test", DataDir: anglerfishData, Set: set})
+	return mustLoad(t, fmt.Sprintf("%s\nvariant test {\n%s\n}", text, overrides), dsl.Options{Variant: "test", DataDir: methodtest.Real(t, anglerfishData), Set: set})
 }
 
 // published loads the model that a row of expected.csv names, from its start in SOURCE.md.
@@ -93,20 +87,12 @@ func quantities(o *study.Outcome) map[string]float64 {
 	return got
 }
 
-func expectedRows(t *testing.T) (models []string, rows map[string][][]string) {
+func expectedRows(t *testing.T) (models []string, rows map[string][]map[string]string) {
 	t.Helper()
-	text, err := os.ReadFile(filepath.Join(anglerfishData, "expected.csv"))
-	if err != nil {
-		t.Skip("the anglerfish lengths are not here")
-	}
-	records, err := csv.NewReader(strings.NewReader(string(text))).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
-	rows = map[string][][]string{}
-	for _, r := range records[1:] {
-		if rows[r[0]] = append(rows[r[0]], r); len(rows[r[0]]) == 1 {
-			models = append(models, r[0])
+	rows = map[string][]map[string]string{}
+	for _, r := range methodtest.Rows(t, methodtest.Real(t, anglerfishData), "expected.csv") {
+		if rows[r["model"]] = append(rows[r["model"]], r); len(rows[r["model"]]) == 1 {
+			models = append(models, r["model"])
 		}
 	}
 	return models, rows
@@ -135,17 +121,16 @@ func TestBattsAnglerfish(t *testing.T) {
 			}
 			o := fit(t, published(t, model))
 			got := quantities(o)
-			near(t, "the score on the graph", o.Score, -got["loglik"], 1e-3)
+			methodtest.Near(t, "the score on the graph", o.Score, -got["loglik"], 1e-3)
 			for _, r := range rows[model] {
-				value, ok := got[r[1]]
-				if passes := map[string]int{"loglik_at_start": 1, "loglik_after_1_update": 2}[r[1]]; passes > 0 {
+				value, ok := got[r["quantity"]]
+				if passes := map[string]int{"loglik_at_start": 1, "loglik_after_1_update": 2}[r["quantity"]]; passes > 0 {
 					value, ok = afterPasses(t, model, passes), true
 				}
-				want, _ := strconv.ParseFloat(r[2], 64)
-				tolerance, _ := strconv.ParseFloat(r[3], 64)
-				if !ok || !(math.Abs(value-want) <= tolerance) {
-					t.Errorf("%s is %v, not %v ± %v", r[1], value, want, tolerance)
+				if !ok {
+					t.Errorf("no table has %s", r["quantity"])
 				}
+				methodtest.Near(t, r["quantity"], value, methodtest.Number(t, r["value"]), methodtest.Number(t, r["tolerance"]))
 			}
 		})
 	}
@@ -154,7 +139,7 @@ func TestBattsAnglerfish(t *testing.T) {
 // The thesis's choice stalls on its way to straight-line growth; with a constant SD, EM stays put.
 func TestAnglerfishWarnings(t *testing.T) {
 	o := fit(t, anglerfish(t, ""))
-	if !o.Converged() || !mentions(o.Warnings, "still rising") || !mentions(o.MethodWarnings(), "L∞ of anglerfish is not determined") {
+	if !o.Converged() || !mentions(o.Warnings, "still rising") || !mentions(o.Warnings, "L∞ of anglerfish is not determined") {
 		t.Errorf("converged %v, with the warnings %q", o.Converged(), o.Warnings)
 	}
 	if o = fit(t, anglerfish(t, "extends = constant_sd")); mentions(o.Warnings, "still rising") {

@@ -46,7 +46,7 @@ func (x *Mixture) Solve(ctx context.Context, m *ecosystem.Model, threads int, pr
 	var f *fitter
 	var end ending
 	var err error
-	if x.Starts != nil {
+	if x.choosing(m) {
 		f, end, err = x.choose(ctx, m, threads, progress, solution)
 	} else if f, err = x.newFitter(m); err == nil {
 		f.revive()
@@ -60,7 +60,7 @@ func (x *Mixture) Solve(ctx context.Context, m *ecosystem.Model, threads int, pr
 		return nil, diag.Errorf(x.Pos, "the likelihood of %s has no value in pass %d of EM", x.Name, end.passes).
 			Mendf("start the means nearer the modes of the data, and keep the standard deviations above 0 and ford between 0 and 1")
 	}
-	solution.Model, solution.Converged = f.fitted(end), end.converged
+	solution.Parameters, solution.Converged = f.fitted(end).Parameters, end.converged
 	solution.Test = fmt.Sprintf("a pass of EM changed the likelihood by less than %g of itself", x.Tolerance)
 	if !end.converged {
 		solution.Test = fmt.Sprintf("EM reached its limit of %d passes; raise `passes`", x.Passes)
@@ -194,7 +194,8 @@ func (x *Mixture) choose(ctx context.Context, m *ecosystem.Model, threads int, p
 		return nil, trials[0].ending, nil
 	}
 	x.announce(trials, best, best[winner], s)
-	fitters[winner].settle(trials)
+	s.Tables = x.named(x.trialTable(m, trials, "choice", "The best start of each kind", bestOfIts, chosen), x.trialTable(m, trials, "starts", "Every start"))
+	fitters[winner].settle()
 	return fitters[winner], trials[best[winner]].ending, nil
 }
 
@@ -234,12 +235,14 @@ func spreadName(linear bool) string {
 	return "constant"
 }
 
-// settle records the trials in the fitter's model, whose refits then keep to the choice.
-func (f *fitter) settle(trials []trial) {
-	settled := *f.Mixture
-	settled.tried, settled.axesTried, settled.Starts = trials, f.Starts.Axes, nil
-	f.model.Methods = slices.Clone(f.model.Methods)
-	f.model.Methods[slices.Index(f.model.Methods, ecosystem.Method(f.Mixture))] = &settled
+// choosing reports whether m has starts that are still to be tried.
+func (x *Mixture) choosing(m *ecosystem.Model) bool {
+	return x.Starts != nil && m.Parameters[x.Starts.Chosen].Value == 0
+}
+
+// settle marks the fitter's model as chosen, and fixes a last SD that it has no use for.
+func (f *fitter) settle() {
+	f.model.Parameters[f.Starts.Chosen].Value = 1
 	if p, ok := f.LastSD.(formula.Param); ok && !slices.Contains(f.free, int(p)) {
 		f.model.Parameters[p].Estimated = false
 	}

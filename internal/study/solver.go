@@ -3,9 +3,11 @@ package study
 import (
 	"context"
 	"runtime"
+	"slices"
 
 	"shoal/dsl"
 	"shoal/ecosystem"
+	"shoal/likelihood"
 	"shoal/search"
 )
 
@@ -67,9 +69,19 @@ func solve(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
 	return nil, nil
 }
 
+// record keeps the tables of a search with the model that it found.
+type record []ecosystem.Table
+
+func (record) Series(*likelihood.History) []ecosystem.Series { return nil }
+func (r record) Tables(*ecosystem.Model) []ecosystem.Table   { return r }
+
 // solved scores a solution on the graph, as any other fit is.
 func solved(p *dsl.Project, solution *ecosystem.Solution, interrupted bool) (*Outcome, error) {
-	c, err := Compile(solution.Model)
+	m := p.Model.Clone()
+	if m.Parameters = solution.Parameters; solution.Tables != nil {
+		m.Methods = append(slices.Clone(m.Methods), record(solution.Tables))
+	}
+	c, err := Compile(m)
 	if err != nil {
 		return nil, err
 	}
