@@ -22,7 +22,7 @@ const anglerfishData = "length-frequencies"
 // anglerfish loads the published model with some overrides.
 func anglerfish(t testing.TB, overrides string, set ...string) *dsl.Project {
 	t.Helper()
-	text, err := os.ReadFile(methodtest.Published("anglerfish-lfem.shoal"))
+	text, err := os.ReadFile(methodtest.Published("anglerfish-lfem"))
 	if err != nil {
 		t.Fatal(err)
 	}
