@@ -181,7 +181,7 @@ func TestKindsOfObservation(t *testing.T) {
 	const start = "year,step,index\n1990,1,1\n"
 	var biomass, spawning, echo float64
 	for length := 11.0; length < 32; length += 2 {
-		w := 3e5 * 1e-5 * math.Pow(length, 3)
+		w := 3e5 * 1e-5 * length * length * length
 		biomass, spawning = biomass+w, spawning+w/(1+math.Exp(-0.8*(length-20)))
 		echo += 3e5 * 4 * math.Pi * length * length * math.Pow(10, -7.12)
 	}
