@@ -30,6 +30,8 @@ type Model struct {
 	// Methods are populations that are not structured by age and length.
 	Methods    []Method
 	Components []*likelihood.Component
+
+	future *future // see Forward
 }
 
 // Method is a population model of another kind. It comes with components whose terms run it.

@@ -20,8 +20,15 @@ const (
 	SpawningBiomass  Quantity = "spawning_biomass"  // kg, at the start of the year
 	Abundance        Quantity = "abundance"         // fish, at the start of the year
 	Recruitment      Quantity = "recruitment"       // fish, over the year
-	Catch            Quantity = "catch"             // kg, over the year
+	Catch            Quantity = "catch"             // kg killed over the year: landings and dead discards
 	FishingMortality Quantity = "fishing_mortality" // over the year
+)
+
+// The quantities of a stock whose fleets discard, or have a price.
+const (
+	Landings Quantity = "landings" // kg, over the year
+	Discards Quantity = "discards" // kg over the year, dead or alive
+	Value    Quantity = "value"    // of the landings
 )
 
 // Everywhere is the Area of a series over all areas.
@@ -129,7 +136,7 @@ func (s *Simulation) seriesByArea(species Species, whole bool) []Series {
 }
 
 func (s *Simulation) seriesOf(sel Selection, blank Series) []Series {
-	quantities := []Quantity{Biomass, SpawningBiomass, Abundance, Recruitment, Catch, FishingMortality}
+	quantities := sel.Quantities(s.History)
 	all := make([]Series, len(quantities))
 	for i, q := range quantities {
 		all[i] = blank
@@ -148,23 +155,60 @@ type Selection struct {
 	Areas  []int
 }
 
+// Quantities lists what is reported of the selection each year.
+func (sel Selection) Quantities(h *likelihood.History) []Quantity {
+	quantities := []Quantity{Biomass, SpawningBiomass, Abundance, Recruitment, Catch, FishingMortality}
+	var discarded, priced bool
+	for _, p := range h.Web.Predators {
+		for _, link := range p.Diet {
+			if slices.Contains(sel.Stocks, link.Prey.Stock) {
+				discarded, priced = discarded || p.Discarder() != nil, priced || link.Price != nil
+			}
+		}
+	}
+	if discarded {
+		quantities = append(quantities, Landings, Discards)
+	}
+	if priced {
+		quantities = append(quantities, Value)
+	}
+	return quantities
+}
+
+// counts reports whether what a predator takes is part of a quantity.
+func (q Quantity) counts(p *fleet.Predator) bool {
+	switch q {
+	case Landings, Value:
+		return p.Lands()
+	case Discards:
+		return p.Discarder() != nil && !p.Fishes()
+	default:
+		return p.Fishes()
+	}
+}
+
+// MatureBiomass is the spawning biomass in each cell of a stock at the start of a step.
+func MatureBiomass(m *likelihood.Moment, st *stock.Stock, area int) graph.Value {
+	return m.Start[st.Index][area].Biomass.Mul(formula.Clip(st.Cells(m.In(area).Env).Eval(st.Mature)))
+}
+
 // Yearly returns a quantity in one year of a history. A year that the run only partly covers counts only those steps.
 func (sel Selection) Yearly(h *likelihood.History, q Quantity, year int) graph.Value {
 	first, end := h.World.Calendar.Year(year)
 	start, steps := &h.Steps[first], h.Steps[first:end]
 	start.Doing("results", sel.Stocks[0].Name)
-	fleets := slices.DeleteFunc(slices.Clone(h.Web.Predators), func(p *fleet.Predator) bool { return !p.Fishes() })
+	fleets := slices.DeleteFunc(slices.Clone(h.Web.Predators), func(p *fleet.Predator) bool { return !q.counts(p) })
 	if q == FishingMortality {
-		return sel.referenceMortality(sel.MortalityAtAge(h, fleets, year))
+		return sel.Mortality(h, fleets, year)
 	}
 	total := h.Env.Graph.Scalar(0)
-	sel.each(func(st *stock.Stock, area int) {
+	sel.Each(func(st *stock.Stock, area int) {
 		fish := start.Start[st.Index][area]
 		switch q {
 		case Biomass:
 			total = total.Add(fish.Biomass.ColSums().Sum())
 		case SpawningBiomass:
-			total = total.Add(fish.Biomass.Mul(formula.Clip(st.Cells(start.In(area).Env).Eval(st.Mature))).Sum())
+			total = total.Add(MatureBiomass(start, st, area).Sum())
 		case Abundance:
 			total = total.Add(fish.Numbers.ColSums().Sum())
 		case Recruitment:
@@ -173,6 +217,12 @@ func (sel Selection) Yearly(h *likelihood.History, q Quantity, year int) graph.V
 					if flow.Stock == st && flow.Area == area {
 						total = total.Add(flow.Number)
 					}
+				}
+			}
+		case Value:
+			for _, m := range steps {
+				for _, f := range fleets {
+					total = total.Add(m.Feeding[area].Value(m.In(area), f, h.Web.PreyOf(st)))
 				}
 			}
 		default:
@@ -186,7 +236,8 @@ func (sel Selection) Yearly(h *likelihood.History, q Quantity, year int) graph.V
 	return total
 }
 
-func (sel Selection) each(do func(st *stock.Stock, area int)) {
+// Each calls do with each selected stock in each selected area where it lives.
+func (sel Selection) Each(do func(st *stock.Stock, area int)) {
 	for _, st := range sel.Stocks {
 		for _, area := range sel.Areas {
 			if st.LivesIn(area) {
@@ -199,6 +250,12 @@ func (sel Selection) each(do func(st *stock.Stock, area int)) {
 // Ages spans the ages of the selected stocks.
 func (sel Selection) Ages() stock.Ages { return stock.Destination{Into: sel.Stocks}.Ages() }
 
+// ByAge sums the cells of one of the selected stocks into a column over the selection's ages.
+func (sel Selection) ByAge(st *stock.Stock, cells graph.Value) graph.Value {
+	ages := sel.Ages()
+	return cells.RowSums().Place(ages.Len(), 1, st.Ages.Min-ages.Min, 0)
+}
+
 // MortalityAtAge is the mortality that some predators caused in a year, as a column over the selection's ages:
 //
 //	Σ −ln(1 − taken/number)   over substeps
@@ -208,17 +265,13 @@ func (sel Selection) MortalityAtAge(h *likelihood.History, predators []*fleet.Pr
 	total := zeros
 	first, end := h.World.Calendar.Year(year)
 	for _, m := range h.Steps[first:end] {
+		m.Doing("results", sel.Stocks[0].Name)
 		for substep := range m.Step.Substeps {
 			numbers, taken := zeros, zeros
-			sel.each(func(st *stock.Stock, area int) {
-				prey, course := h.Web.PreyOf(st), m.Feeding[area][substep:substep+1]
-				byAge := func(x graph.Value) graph.Value { return x.RowSums().Place(ages.Len(), 1, st.Ages.Min-ages.Min, 0) }
-				numbers = numbers.Add(byAge(course.Last().Supplies[prey].Fish.Numbers))
-				for _, p := range predators {
-					for _, haul := range course.Catch(m.Here, p, prey, true) {
-						taken = taken.Add(byAge(haul.Fish.Numbers.Mul(haul.Share)))
-					}
-				}
+			sel.Each(func(st *stock.Stock, area int) {
+				prey, course := h.Web.PreyOf(st), m.Feeding[area][substep]
+				fish := course.Supplies[prey].Fish.Numbers
+				numbers, taken = numbers.Add(sel.ByAge(st, fish)), taken.Add(sel.ByAge(st, fish.Mul(course.Toll(predators, prey))))
 			})
 			total = total.Sub(taken.Ratio(numbers).Neg().Log1p())
 		}
@@ -226,9 +279,9 @@ func (sel Selection) MortalityAtAge(h *likelihood.History, predators []*fleet.Pr
 	return total
 }
 
-// referenceMortality is the mean over the reference ages of the first stock that has some, or else the highest.
-func (sel Selection) referenceMortality(atAge graph.Value) graph.Value {
-	ages := sel.Ages()
+// Mortality is the F that some predators caused in a year: the mean over the reference ages of the first stock that has some, or else the highest.
+func (sel Selection) Mortality(h *likelihood.History, predators []*fleet.Predator, year int) graph.Value {
+	ages, atAge := sel.Ages(), sel.MortalityAtAge(h, predators, year)
 	at := func(age int) graph.Value { return atAge.Slice(age-ages.Min, age-ages.Min+1, 0, 1) }
 	result := atAge.Graph().Scalar(0)
 	for _, st := range sel.Stocks {

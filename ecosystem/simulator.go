@@ -5,6 +5,7 @@ import (
 	"shoal/formula"
 	"shoal/growth"
 	"shoal/internal/frame"
+	"shoal/internal/graph"
 	"shoal/likelihood"
 	"shoal/stock"
 )
@@ -18,15 +19,22 @@ type simulator struct {
 	now likelihood.Moment
 	// unfed is the fish before the last substep's deaths, whose weights drive growth.
 	unfed stock.Census
+
+	history *likelihood.History
+	// newYears is the start of each year so far.
+	newYears []likelihood.Moment
+	// season is the plan for the present year, once the run has reached the future.
+	season *season
 }
 
 // run simulates every step and returns what happened.
 func (m *Model) run(env formula.Env, world *frame.World) *likelihood.History {
 	h := &likelihood.History{Env: env, World: world, Web: &m.Web, Components: m.Components}
-	s := &simulator{Model: m, sea: stock.NewSea(env.Graph, m.Stocks, m.Taggings, len(m.Areas)), feeder: m.Web.Start()}
+	s := &simulator{Model: m, history: h, sea: stock.NewSea(env.Graph, m.Stocks, m.Taggings, len(m.Areas)), feeder: m.Web.Start()}
 	for index := range m.Calendar.Len() {
-		s.now = likelihood.Moment{Here: world.At(env, index)}
+		s.now = likelihood.Moment{Here: m.future.holding(world.At(env, index))}
 		s.step()
+		s.now.Step = m.Calendar.At(index)
 		h.Steps = append(h.Steps, s.now)
 	}
 	return h
@@ -56,6 +64,25 @@ func (s *simulator) begin() {
 	}
 	s.now.Start = s.sea.Census()
 	s.now.Env = s.now.WithSizes(s.now.Start.Size(s.now.Graph))
+	if s.now.Step.Step == 1 || s.now.Step.Index == 0 {
+		s.newYears = append(s.newYears, s.now)
+	}
+	s.now.Env = s.now.WithSpawning(s.spawningBiomass(s.newYears))
+	s.plan()
+}
+
+// spawningBiomass gives formulas the spawning biomass at the start of some years, of which the last is the present.
+func (m *Model) spawningBiomass(years []likelihood.Moment) func(*formula.SpawningBiomass) graph.Value {
+	return func(of *formula.SpawningBiomass) graph.Value {
+		start := &years[max(0, len(years)-1-of.Lag)]
+		total := start.Graph.Scalar(0)
+		for _, i := range of.Stocks {
+			for _, area := range m.Stocks[i].Areas {
+				total = total.Add(MatureBiomass(start, m.Stocks[i], area).Sum())
+			}
+		}
+		return total
+	}
 }
 
 func (s *simulator) migrate() {
@@ -70,6 +97,7 @@ func (s *simulator) feed() {
 	for range s.now.Step.Substeps {
 		s.unfed = s.sea.Census()
 		s.inEachArea(func(here frame.Here, stocks []*stock.Stock) {
+			s.feeder.Orders = s.season.orders(here)
 			course := s.feeder.Feed(here, s.sea, s.now.Feeding[here.Area])
 			s.now.Feeding[here.Area] = append(s.now.Feeding[here.Area], course)
 			for _, st := range stocks {
@@ -87,11 +115,11 @@ func (s *simulator) develop(here frame.Here, stocks []*stock.Stock) {
 	}
 	broods := make([][]stock.Brood, len(stocks))
 	for i, st := range stocks {
-		broods[i] = s.sea.Spawn(here, st)
+		broods[i] = s.sea.Spawn(here, s.season.spawner(here, st))
 	}
 	s.sea.Join(here, maturing...)
 	for i, st := range stocks {
-		s.sea.Recruit(here, st)
+		s.sea.Recruit(s.season.recruiter(here, st))
 		s.sea.Hatch(here, broods[i])
 	}
 	for _, st := range stocks {
@@ -122,7 +150,9 @@ func (s *simulator) condition(here frame.Here, st *stock.Stock) growth.Condition
 // observe notes the fish as surveys and harvest rules see them.
 func (s *simulator) observe() {
 	s.now.End = s.sea.Census()
-	s.feeder.Assess(s.now.Here, s.now.End)
+	here := s.now.Here
+	here.Step = s.Calendar.At(here.Step.Index) // a rule may begin in the future
+	s.feeder.Assess(here, s.now.End)
 }
 
 // age moves the oldest fish on to other stocks and, at the end of a year, makes all a year older.
@@ -142,6 +172,9 @@ func (s *simulator) end() {
 		s.sea.Forget(s.now.Here, t)
 	}
 	s.now.Log, s.sea.Log = s.sea.Log, stock.Log{}
+	for i, flow := range s.now.Recruits {
+		s.now.Recruits[i].Stock = s.Stocks[flow.Stock.Index] // in the future they come through a stand-in
+	}
 }
 
 // inEachArea calls do with each area and the stocks that live there.

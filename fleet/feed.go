@@ -15,6 +15,9 @@ import (
 // Feeder is a Web during a simulation, with what it carries from step to step.
 type Feeder struct {
 	*Web
+	// Orders change what some fleets do in the next call of Feed.
+	Orders map[*Predator]Order
+
 	quotas  map[quotaKey]graph.Value
 	limits  map[*HarvestRule]graph.Value // last year's catch limit
 	allowed map[allowance]graph.Value
@@ -59,8 +62,11 @@ func (f *Feeder) Feed(here frame.Here, sea *stock.Sea, earlier Feeding) *Course 
 			continue
 		}
 		here.Doing("predation", p.Name)
-		m := &Meal{Predator: p}
-		if p.Appetite.want(s, m) {
+		m, appetite := &Meal{Predator: p}, p.Appetite
+		if ordered := f.Orders[p].Appetite; ordered != nil {
+			appetite = ordered
+		}
+		if appetite.want(s, m) {
 			s.Meals[p] = m
 			meals = append(meals, m)
 		}
@@ -71,6 +77,7 @@ func (f *Feeder) Feed(here frame.Here, sea *stock.Sea, earlier Feeding) *Course 
 			s.settle(supply, meals)
 		}
 	}
+	s.compete(meals)
 	return s.Course
 }
 
@@ -95,18 +102,35 @@ func (s *sitting) supply(prey *Prey) *Supply {
 // bites lays out a predator's suitability for each of its prey in the area. env may give predator_length.
 func (s *sitting) bites(env formula.Env, p *Predator) []*Bite {
 	var bites []*Bite
-	for _, link := range p.Diet {
+	diet := p.Diet
+	if ordered := s.Orders[p].Diet; ordered != nil {
+		diet = ordered
+	}
+	for _, link := range diet {
 		supply := s.Supplies[link.Prey]
 		if supply == nil {
 			continue
 		}
-		env := link.Prey.Lengths.On(env)
-		if link.Prey.Stock != nil {
-			env = link.Prey.Stock.Ages.On(env)
+		env := link.Prey.Cells(env)
+		selection := formula.Positive(env.Eval(link.Suitability))
+		b := &Bite{Supply: supply, Link: link, Fish: supply.Fish, Suitability: selection, selection: selection, instantaneous: p.Instantaneous}
+		if link.Retention != nil {
+			b.Suitability = selection.Mul(formula.Clip(env.Eval(link.Retention)))
 		}
-		bites = append(bites, &Bite{Supply: supply, Link: link, Suitability: formula.Positive(env.Eval(link.Suitability))})
+		if link.Weight != nil {
+			b.Fish.Biomass = b.Fish.Numbers.Mul(env.Eval(link.Weight))
+		}
+		bites = append(bites, b)
 	}
 	return bites
+}
+
+// Cells returns env with `length` along the prey's groups and, for a stock, `age` down its ages.
+func (p *Prey) Cells(env formula.Env) formula.Env {
+	if env = p.Lengths.On(env); p.Stock != nil {
+		return p.Stock.Ages.On(env)
+	}
+	return env
 }
 
 // settle adds up the demands on a prey and applies the cap.
@@ -115,7 +139,7 @@ func (s *sitting) settle(supply *Supply, meals []*Meal) {
 	var shared []Bite // stocks with one suitability matrix need one product between them
 	for _, m := range meals {
 		b := m.Bite(supply.Prey)
-		if _, survey := m.Appetite.(Survey); b == nil || survey {
+		if b == nil || m.samples() || m.Instantaneous {
 			continue
 		}
 		if m.Stock == nil {
@@ -152,6 +176,9 @@ func (s *sitting) cap() float64 {
 
 // asks is the bite's demand as a share of the prey's biomass.
 func (b *Bite) asks() graph.Value {
+	if b.instantaneous {
+		return b.Rate.Mul(b.Suitability).Mul(b.exposure)
+	}
 	if !b.kernel.Valid() {
 		return b.Rate.Mul(b.Suitability)
 	}
@@ -162,9 +189,12 @@ func (b *Bite) asks() graph.Value {
 func (c *Course) Spared(here frame.Here, prey *Prey) graph.Value {
 	supply := c.Supplies[prey]
 	spared := formula.Complement(supply.Taken)
+	if supply.fishing.Valid() {
+		spared = spared.Mul(supply.fishing.Neg().Exp())
+	}
 	if prey.Eaten && here.Quirks.Applies(quirk.WeightlessFish) {
 		spared = spared.Mul(formula.NotZero(supply.Fish.Biomass.ColSums()))
-	} else if supply.Taken.IsZero() {
+	} else if supply.Taken.IsZero() && !supply.fishing.Valid() {
 		return here.Graph.Scalar(1)
 	}
 	return prey.Stock.Lengths.To(here, prey.Lengths, growth.Counting).Back(spared)

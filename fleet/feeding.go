@@ -35,7 +35,7 @@ type Haul struct {
 // Catch is the fish that a predator took of a prey; unless capped, those that it asked for.
 func (f Feeding) Catch(here frame.Here, p *Predator, prey *Prey, capped bool) []Haul {
 	bites := f.Bites(p, prey)
-	if len(bites) > 1 && p.Stock == nil && here.Quirks.Applies(quirk.SubstepCatch) {
+	if len(bites) > 1 && p.miscountsSubsteps(here) {
 		last := bites[len(bites)-1]
 		return []Haul{{last.Fish, f.Rate(here, p, prey).Mul(f.UsedSuitability(p, prey, capped))}}
 	}
@@ -48,6 +48,37 @@ func (f Feeding) Catch(here frame.Here, p *Predator, prey *Prey, capped bool) []
 		}
 	}
 	return hauls
+}
+
+func (p *Predator) miscountsSubsteps(here frame.Here) bool {
+	return p.Stock == nil && !p.Instantaneous && here.Quirks.Applies(quirk.SubstepCatch)
+}
+
+// Toll is the share of each cell of a prey that some predators killed in a course, but for competing causes of death.
+func (c *Course) Toll(predators []*Predator, prey *Prey) graph.Value {
+	taken := c.Supplies[prey].Energy.Graph().Scalar(0)
+	fishing := taken
+	for _, p := range predators {
+		switch b := c.Meals[p].Bite(prey); {
+		case b == nil:
+		case b.instantaneous:
+			fishing = fishing.Add(b.Rate.Mul(b.Suitability))
+		default:
+			taken = taken.Add(b.asks().Mul(b.Cut()))
+		}
+	}
+	return taken.Sub(formula.Complement(taken).Mul(fishing.Neg().Expm1()))
+}
+
+// Value is the price of what a fleet landed of a prey.
+func (f Feeding) Value(here frame.Here, p *Predator, prey *Prey) graph.Value {
+	total := here.Graph.Scalar(0)
+	for _, b := range f.Bites(p, prey) {
+		if b.Link.Price != nil {
+			total = total.Add(share(b.asks().Mul(b.Cut()).Mul(prey.Cells(here.Env).Eval(b.Link.Price)), b.Fish.Biomass).Sum())
+		}
+	}
+	return total
 }
 
 // UsedSuitability is the suitability, times the cut of every substep if capped. The predator must have had a bite.
@@ -66,7 +97,7 @@ func (f Feeding) UsedSuitability(p *Predator, prey *Prey, capped bool) graph.Val
 func (f Feeding) Rate(here frame.Here, p *Predator, prey *Prey) graph.Value {
 	bites := f.Bites(p, prey)
 	total := here.Graph.Scalar(0)
-	if len(bites) > 1 && p.Stock == nil && here.Quirks.Applies(quirk.SubstepCatch) {
+	if len(bites) > 1 && p.miscountsSubsteps(here) {
 		last := f.Last().Meals[p]
 		if !last.amount.Valid() {
 			return last.Bite(prey).Rate
@@ -107,7 +138,11 @@ func (f Feeding) Shortfall(here frame.Here, p *Predator) graph.Value {
 	total := here.Graph.Scalar(0)
 	for _, c := range f {
 		m := c.Meals[p]
-		if _, survey := p.Appetite.(Survey); m == nil || survey {
+		if m == nil || p.samples() || p.Discarder() != nil {
+			continue
+		}
+		if m.solved() {
+			total = total.Add(formula.Positive(m.amount.Sub(m.taken())))
 			continue
 		}
 		present := here.Graph.Scalar(0)

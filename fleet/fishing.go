@@ -9,6 +9,8 @@ import (
 // Landings is a fleet that takes a given amount in each step, shared over what is suitable:
 //
 //	rate = amount / Σ S(l)·B(l)      (N for B if the amount is in fish)
+//
+// If the fleet is instantaneous, its rate is solved for.
 type Landings struct {
 	Amount    formula.Expr // kg, or fish
 	InNumbers bool
@@ -16,7 +18,7 @@ type Landings struct {
 
 func (f *Landings) want(s *sitting, m *Meal) bool {
 	amount := s.Eval(f.Amount)
-	if allowed, ok := s.allowed[allowance{m.Predator, s.Step.Index}]; ok {
+	if allowed, ok := s.allowed[allowance{m.Predator, s.Step.Index}]; ok && s.Orders[m.Predator].Appetite == nil {
 		amount = amount.Mul(allowed)
 	}
 	if amount.IsZero() {
@@ -25,11 +27,19 @@ func (f *Landings) want(s *sitting, m *Meal) bool {
 	m.Bites = s.bites(s.Env, m.Predator)
 	m.amount, m.inNumbers = amount.Times(1/float64(s.Step.Substeps)), f.InNumbers
 	m.suitable = s.Graph.Scalar(0)
+	most := s.Graph.Scalar(0)
 	for _, b := range m.Bites {
-		m.suitable = m.suitable.Add(share(b.Suitability, m.units(b)).Sum())
+		b.Rate = s.Eval(b.Link.Catchability)
+		most = most.Max(b.Rate)
 	}
 	for _, b := range m.Bites {
-		b.Rate = m.amount.Ratio(m.suitable)
+		b.Rate = b.Rate.Ratio(most) // of catchability, only the ratios between stocks count
+		m.suitable = m.suitable.Add(share(b.Suitability, m.units(b)).Sum().Mul(b.Rate))
+	}
+	for _, b := range m.Bites {
+		if !m.Instantaneous {
+			b.Rate = b.Rate.Mul(m.amount.Ratio(m.suitable))
+		}
 	}
 	return true
 }
@@ -118,7 +128,16 @@ func (q *Quota) level(s *sitting, prey *Prey) graph.Value {
 }
 
 // Fishes reports whether the predator is a fleet that removes fish.
-func (p *Predator) Fishes() bool {
+func (p *Predator) Fishes() bool { return p.Stock == nil && !p.samples() }
+
+// Lands reports whether the predator is a fleet that lands fish.
+func (p *Predator) Lands() bool { return p.Fishes() && p.Discarder() == nil }
+
+// samples reports whether the predator only sees fish, and removes none.
+func (p *Predator) samples() bool {
+	if d, ok := p.Appetite.(Discards); ok {
+		return !d.Dead
+	}
 	_, survey := p.Appetite.(Survey)
-	return p.Stock == nil && !survey
+	return survey
 }

@@ -5,6 +5,8 @@
 //	D(l) = rate · suitability(l) · biomass(l)
 //
 // and all demands on a length group are cut alike if together they pass the cap.
+// The rate of an instantaneous fleet is a mortality instead, which acts on the
+// fish that are left and competes with natural mortality.
 package fleet
 
 import (
@@ -47,6 +49,9 @@ type Predator struct {
 	Areas    []int
 	Diet     []*Link
 	Appetite Appetite
+	// An Instantaneous fleet fishes by Baranov's equation. To take set landings its F is solved for, up to MaxF a year.
+	Instantaneous bool
+	MaxF          float64
 
 	Stock   *stock.Stock // nil for a fleet
 	Lengths *growth.Grid // the stock's feeding groups
@@ -58,6 +63,12 @@ type Link struct {
 	Suitability formula.Expr
 	// Preference is the exponent of a stock's liking for the prey; Catchability multiplies a fleet's effort.
 	Preference, Catchability formula.Expr
+
+	// The rest are for fleets, and may be nil. Retention is the share of the catch
+	// that is landed, and DiscardMortality, which goes with it, the share of the rest that dies.
+	Retention, DiscardMortality formula.Expr
+	Weight                      formula.Expr // of a fish in the catch, if not that in the stock
+	Price                       formula.Expr // of a kilogram landed
 }
 
 // Appetite decides how much a predator wants.
@@ -95,6 +106,9 @@ type Supply struct {
 	// rows, or matrices if a fleet selects by age.
 	Asked, Taken graph.Value
 	uncapped     bool
+
+	// fishing is the instantaneous fleets' F over the substep, and exposure the share caught for each unit of it.
+	fishing, exposure graph.Value
 }
 
 // Meal is what one predator wanted in a substep.
@@ -116,7 +130,9 @@ type Meal struct {
 type Bite struct {
 	*Supply
 	Link *Link
-	// Suitability is by prey length; a stock's has a row for each predator length.
+	// Fish is the supply's, at their weight in the catch.
+	Fish stock.Population
+	// Suitability is by prey length; a stock's has a row for each predator length. A fleet's counts only what it lands.
 	Suitability graph.Value
 	// Rate is a scalar for a fleet, and a row by predator length for a stock.
 	Rate graph.Value
@@ -124,6 +140,9 @@ type Bite struct {
 	// A stock's demand is Rate·(kernel)·offer·biomass; both factors are plain when its preference is 1.
 	kernel graph.Value
 	offer  graph.Value
+
+	selection     graph.Value // a fleet's suitability, with what it discards
+	instantaneous bool
 }
 
 // Bite returns the part of the meal that fell on a prey, or nil. The meal may be nil.
@@ -141,6 +160,14 @@ func (m *Meal) Bite(prey *Prey) *Bite {
 // Cut is the share of each demand that the cap let through.
 func (s *Supply) Cut() graph.Value {
 	return graph.If(s.Taken.Less(s.Asked), s.Taken.Div(s.Asked), s.Asked.Graph().Scalar(1))
+}
+
+// Cut is the share of the bite that the cap let through. Instantaneous fleets have no cap.
+func (b *Bite) Cut() graph.Value {
+	if b.instantaneous {
+		return b.Rate.Graph().Scalar(1)
+	}
+	return b.Supply.Cut()
 }
 
 // Present is 1 if the prey has any biomass, else 0.

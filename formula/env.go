@@ -10,6 +10,8 @@ type Env struct {
 	*shared
 	vars  [variableCount]graph.Value
 	sizes func(*Size) graph.Value
+	// spawning is nil until a simulation has begun.
+	spawning func(*SpawningBiomass) graph.Value
 }
 
 // shared is common to all environments of one graph.
@@ -59,6 +61,12 @@ func (e Env) WithNumber(v Variable, value float64) Env {
 // WithSizes returns the environment with the sizes of stocks given by sizes.
 func (e Env) WithSizes(sizes func(*Size) graph.Value) Env {
 	e.sizes = sizes
+	return e
+}
+
+// WithSpawning returns the environment with the spawning biomass of stocks given by spawning.
+func (e Env) WithSpawning(spawning func(*SpawningBiomass) graph.Value) Env {
+	e.spawning = spawning
 	return e
 }
 

@@ -55,6 +55,36 @@ type Size struct {
 func (*Size) Uses() Variables            { return Sizes }
 func (s *Size) build(e *Env) graph.Value { return e.sizes(s) }
 
+// SpawningBiomass is that of some stocks at the start of the year, or of the year Lag years before.
+// The run's first year stands for any earlier one.
+type SpawningBiomass struct {
+	Stocks []int
+	Lag    int
+}
+
+// Uses returns Sizes.
+func (*SpawningBiomass) Uses() Variables { return Sizes }
+
+func (s *SpawningBiomass) build(e *Env) graph.Value {
+	if e.spawning == nil {
+		return e.Graph.Scalar(0)
+	}
+	return e.spawning(s)
+}
+
+// Func is a formula written in Go. It is laid out anew at each use, so it may read the state of a simulation.
+type Func func(Env) graph.Value
+
+// Uses returns Sizes.
+func (Func) Uses() Variables            { return Sizes }
+func (f Func) build(e *Env) graph.Value { return f(*e) }
+
+// Laid is a formula for a value that is already on the graph.
+func Laid(v graph.Value) Expr { return Func(func(Env) graph.Value { return v }) }
+
+// Product multiplies formulas.
+func Product(x, y Expr, more ...Expr) Expr { return Named("*").Of(append([]Expr{x, y}, more...)...) }
+
 // Value works out a formula that uses no variables, at the parameters' present values.
 func Value(x Expr, params []Parameter) (float64, error) {
 	if c, ok := x.(Const); ok {

@@ -50,7 +50,7 @@ const (
 	writing     = "Writing a model"
 	fitting     = "Fitting"
 	uncertainty = "Diagnostics and uncertainty"
-	advice      = "Advice"
+	advising    = "Advice"
 	other       = "Other"
 )
 
