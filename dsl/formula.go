@@ -75,12 +75,21 @@ func (n *node) formulas(name string) []formula.Expr {
 // amount reads a formula for which a bare table will do, with 0 where that has no row.
 func (n *node) amount(name string) formula.Expr {
 	e := n.value(name)
-	switch t := n.resolve(e).(type) {
-	case *syntax.String, *syntax.Table:
+	if t := n.resolve(e); isTable(t) {
 		at := syntax.At{Pos: e.Position()}
 		e = &syntax.Call{At: at, Name: "table", Args: []syntax.Arg{{Value: t}, {Key: &syntax.Name{At: at, Name: "default"}, Value: &syntax.Number{At: at}}}}
 	}
 	return n.formulaOf(name, e)
+}
+
+func isTable(e syntax.Expr) bool {
+	switch e := e.(type) {
+	case *syntax.String, *syntax.Table:
+		return true
+	case *syntax.Call:
+		return e.Name == selectName
+	}
+	return false
 }
 
 // bindFormula binds e, which may use only what is allowed.
