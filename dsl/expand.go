@@ -64,7 +64,7 @@ func (x *expander) top(body []syntax.Stmt) []syntax.Stmt {
 		switch s := stmt.(type) {
 		case *syntax.Include:
 			if x.count(s.Pos) {
-				included = append(included, x.file(beside(s.Pos, s.Path), s.Pos)...)
+				included = append(included, x.file(x.files.find(s.Pos, s.Path), s.Pos)...)
 			}
 		case *syntax.Template:
 			if x.claimAt("template", s.Name, s.Pos) {

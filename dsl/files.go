@@ -33,14 +33,19 @@ func beside(from diag.Pos, name string) string {
 	return filepath.Join(filepath.Dir(from.File), name)
 }
 
-// table reads the table that a model names. One in the data folder is taken before one beside the model.
-func (f *files) table(name *syntax.String) (*syntax.Table, error) {
-	path := beside(name.Pos, name.Value)
+// find returns the path of a file that a model names. One in the data folder is taken before one beside the model.
+func (f *files) find(from diag.Pos, name string) string {
+	path := beside(from, name)
 	if f.dataDir != "" {
-		if inData := beside(diag.Pos{File: f.dataDir + "/."}, name.Value); exists(inData) || !exists(path) {
-			path = inData
+		if inData := beside(diag.Pos{File: f.dataDir + "/."}, name); exists(inData) || !exists(path) {
+			return inData
 		}
 	}
+	return path
+}
+
+func (f *files) table(name *syntax.String) (*syntax.Table, error) {
+	path := f.find(name.Pos, name.Value)
 	if t, ok := f.tables[path]; ok {
 		return t, nil
 	}

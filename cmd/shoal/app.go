@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/alecthomas/kong"
@@ -15,6 +17,7 @@ import (
 	"shoal/internal/check"
 	"shoal/internal/diag"
 	"shoal/internal/study"
+	"shoal/internal/textfile"
 )
 
 // app is what every command runs with.
@@ -71,10 +74,21 @@ func (a *app) load(f *modelFlags) (*dsl.Project, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f.Data != "" && !slices.ContainsFunc(p.Files, func(path string) bool { return path != f.Params && within(f.Data, path) }) {
+		return nil, flagError("--data", "%s has none of the model's files", f.Data).Mendf("check the folder's name, and those of the files in it")
+	}
 	warnings, err := check.Warnings(p)
 	p.Warnings = append(p.Warnings, warnings...)
 	diag.Render(a.stderr, p.Warnings)
 	return p, err
+}
+
+// within reports whether a path is in or below a folder.
+func within(dir, path string) bool {
+	dir, _ = filepath.Abs(textfile.Find(dir))
+	path, _ = filepath.Abs(textfile.Find(path))
+	relative, err := filepath.Rel(dir, path)
+	return err == nil && filepath.IsLocal(relative)
 }
 
 func flagError(flag, format string, args ...any) *diag.Problem {
