@@ -62,8 +62,10 @@ func (f fitted) section() Section {
 		}
 		s.Figures = append(s.Figures, f.residuals(dimensions))
 	}
-	for i := range s.Figures {
-		s.Figures[i].CSV = f.file
+	for i, figure := range s.Figures {
+		if s.Figures[i].CSV = f.file; figure.Size == Small && len(figure.Panels) <= 6 || len(figure.Panels) > 2 && figure.Size == Large {
+			s.Figures[i].Size = Medium
+		}
 	}
 	return s
 }
@@ -88,7 +90,7 @@ func (f fitted) titles(pools []pool) []string {
 	for i, p := range pools {
 		titles[i] = fmt.Sprint(p.year) + when(steps, fmt.Sprint("step ", p.step))
 		if areas {
-			titles[i] += ", area " + f.areaName(f.Data, &likelihood.Sample{Area: p.area})
+			titles[i] += ", " + areaWords(f.areaName(f.Data, &likelihood.Sample{Area: p.area}))
 		}
 	}
 	return titles
@@ -159,9 +161,6 @@ func (f fitted) lengthAtAge(length dimension) Figure {
 				Title: f.ageWords(age), X: Year, Y: Axis{Label: "Mean length", Unit: "cm"}, Marks: against(years, seen, expected),
 			})
 		}
-	}
-	if len(figure.Panels) <= 4 {
-		figure.Size = Medium
 	}
 	return figure
 }

@@ -12,15 +12,16 @@ func searchPart(*reader) func(*Results) {
 	return func(r *Results) {
 		o := r.outcome
 		r.show(r.estimatesSection)
+		onBounds := o.OnBounds()
+		if onBounds != nil {
+			r.Find(Caution, "%s on a bound: %s.", counted(len(onBounds), "parameter"), firstOf(onBounds))
+		}
 		if o.Search == nil {
 			return
 		}
-		if names := o.OnBounds(); names != nil {
-			r.Find(Caution, "%s ended on a bound: %s.", counted(len(names), "parameter"), firstOf(names))
-		}
 		var idle []string
 		for i, slope := range o.Gradient {
-			if p := o.Problem.Parameters[i]; slope == 0 && !slices.Contains(o.OnBounds(), p.Name) {
+			if p := o.Problem.Parameters[i]; slope == 0 && !slices.Contains(onBounds, p.Name) {
 				idle = append(idle, p.Name)
 			}
 		}

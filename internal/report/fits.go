@@ -86,6 +86,14 @@ func (rd *reader) areaName(d *likelihood.Data, s *likelihood.Sample) string {
 	return rd.Project.AreaName(d.Areas[s.Area])
 }
 
+// areaWords says "area 1", but lets a name speak for itself.
+func areaWords(name string) string {
+	if strings.Trim(name, "0123456789+") == "" {
+		return "area " + name
+	}
+	return name
+}
+
 // classColumns describe a cell of a sample.
 var classColumns = []string{"layer", "age", "length_min", "length_max"}
 
@@ -114,7 +122,7 @@ func (f fitted) className(s *likelihood.Sample, cell int) string {
 	d := f.Data
 	layer, age, length := d.Cell(cell)
 	if len(d.Areas) > 1 {
-		words = append(words, "area "+f.areaName(d, s))
+		words = append(words, areaWords(f.areaName(d, s)))
 	}
 	if len(d.Layers) > 1 {
 		words = append(words, d.Layers[layer])

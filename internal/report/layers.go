@@ -72,25 +72,31 @@ func (f fitted) layerResiduals(along dimension) Figure {
 	return figure
 }
 
-// layersByTime draws each layer's total against time, from its first observation or prediction to its last.
+// layersByTime draws each layer's total in each area against time, from its first observation or prediction to its last.
 func (f fitted) layersByTime() Figure {
-	layers := make([]curve, max(1, len(f.Data.Layers)))
+	var totals keyed[string, curve]
 	for o := range f.observations {
-		layers[o.layer].add(f.timeOf(o.Year, o.Step), o.observed, o.predicted)
+		var layer, area string
+		if o.layer < len(f.Data.Layers) {
+			layer = f.Data.Layers[o.layer]
+		}
+		if len(f.Data.Areas) > 1 {
+			area = areaWords(f.areaName(f.Data, o.Sample))
+		}
+		totals.at(joined(layer, area)).add(f.timeOf(o.Year, o.Step), o.observed, o.predicted)
 	}
 	figure := Figure{Title: "Observed and modelled, by " + f.Data.Layer}
-	for i, layer := range layers {
-		times, observed, predicted := layer.sums()
-		some := func(time float64) bool { return layer[time] != [2]float64{} }
+	for _, title := range totals.keys {
+		total := *totals.at(title)
+		times, observed, predicted := total.sums()
+		some := func(time float64) bool { return total[time] != [2]float64{} }
 		first, end := max(0, slices.IndexFunc(times, some)), len(times)
 		for end > first && !some(times[end-1]) {
 			end--
 		}
-		p := Panel{X: Year, Y: f.valueAxis(), Marks: against(times[first:end], observed[first:end], predicted[first:end])}
-		if i < len(f.Data.Layers) {
-			p.Title = f.Data.Layers[i]
-		}
-		figure.Panels = append(figure.Panels, p)
+		figure.Panels = append(figure.Panels, Panel{
+			Title: title, X: Year, Y: f.valueAxis(), Marks: against(times[first:end], observed[first:end], predicted[first:end]),
+		})
 	}
 	return figure
 }

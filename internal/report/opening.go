@@ -169,7 +169,7 @@ func (r *Results) tileOf(s Series) (tile, bool) {
 	}
 	t := tile{Label: fmt.Sprintf("%s, %d", axis.Label, s.Years[last]), Value: rounded(values[last]/factor, 3), Unit: unit}
 	known := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-	if mean := stat.Mean(known, nil); len(known) > 1 && mean > 0 && slices.Min(known) >= 0 {
+	if mean := stat.Mean(known, nil); slices.Min(known) < slices.Max(known) && slices.Min(known) >= 0 {
 		t.Context = fmt.Sprintf("%.0f%% of its %d-year mean", 100*values[last]/mean, len(known))
 	}
 	if s.Lower != nil && !math.IsNaN(s.Lower[last]) {

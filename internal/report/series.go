@@ -105,7 +105,7 @@ func AxisOf(q ecosystem.Quantity) Axis {
 	return Axis{Label: sentence(spelling.Replace(string(q))), Unit: units[q], Zero: true}
 }
 
-var spelling = strings.NewReplacer("_", " ", "msy", "MSY")
+var spelling = strings.NewReplacer("_", " ", "msy", "MSY", "mase", "MASE")
 
 // dataUnits stands for a unit that Shoal does not know.
 const dataUnits = "data's units"

@@ -73,7 +73,7 @@ func (r *Results) stockSection() Section {
 			}),
 			f.atAgeFigure(),
 			f.partsFigure(" by stock", func(s Series) (string, bool) { return s.Stock, everywhere(s) && s.Stock != f.name }),
-			f.partsFigure(" by area", func(s Series) (string, bool) { return "area " + s.Area, !everywhere(s) && s.Stock == f.name }))
+			f.partsFigure(" by area", func(s Series) (string, bool) { return areaWords(s.Area), !everywhere(s) && s.Stock == f.name }))
 	}
 	return section
 }
