@@ -6,7 +6,6 @@ import (
 
 	"shoal/dsl"
 	"shoal/internal/report"
-	"shoal/internal/study"
 )
 
 // checkOut comes before a long run: it fails if --out can't be written, or if a result would overwrite an input.
@@ -25,13 +24,4 @@ func (a *app) write(f *modelFlags, r *report.Results) error {
 	}
 	a.printf("Results are in %s; open %s\n", f.Out, filepath.Join(f.Out, "report.html"))
 	return nil
-}
-
-// writeOutcome writes the standard results of a run or a fit.
-func (a *app) writeOutcome(f *modelFlags, o *study.Outcome) error {
-	r, err := report.New(o)
-	if err != nil {
-		return err
-	}
-	return a.write(f, r)
 }
