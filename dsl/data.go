@@ -83,7 +83,7 @@ type rowPart struct {
 
 // data reads a component's observations. After an error it has no samples.
 func (n *node) data(l layout) *likelihood.Data {
-	d := &likelihood.Data{Pos: n.Pos, Value: l.value, Layer: l.layer, Layers: l.layers, Dropped: map[string]int{}}
+	d := &likelihood.Data{Pos: n.Pos, Value: l.value, Layer: l.layer, Layers: l.layers, Dropped: map[string]int{}, Parameters: n.model.Parameters}
 	sh := n.sheet(n.value("data"))
 	if sh == nil {
 		return d
@@ -101,6 +101,7 @@ func (n *node) data(l layout) *likelihood.Data {
 		return d
 	}
 	sh.warnUnused()
+	d.Reading = n.ageReading(d)
 	for _, row := range sh.Rows {
 		if reason := r.read(row); reason != "" {
 			d.Dropped[reason]++

@@ -26,6 +26,18 @@ var measures = []measureSpec{
 		}
 		return likelihood.Multinomial{Across: across, Epsilon: n.positive("epsilon")}
 	}},
+	{"multinomial_likelihood", "the multinomial negative log-likelihood of o fish in each class, Σ ln o! − ln n! − Σ o·ln p, with n = Σo and p = μ/Σμ + 10⁻¹²", func(n *node, _ *likelihood.Data, across likelihood.Across) likelihood.Measure {
+		return n.countsMeasure(across)
+	}},
+	{"dirichlet_multinomial", "the same for overdispersed counts, with the Dirichlet parameters theta·n·p; the effective sample size is (1 + theta·n)/(1 + theta)", func(n *node, _ *likelihood.Data, across likelihood.Across) likelihood.Measure {
+		n.require("theta")
+		return n.countsMeasure(across)
+	}},
+	{"lognormal", "Σ ln sigma + ½ ln 2π + ½ (ln(o/μ)/sigma)² over the cells with o > 0, for numbers that are raised to the whole catch or survey", func(n *node, _ *likelihood.Data, _ likelihood.Across) likelihood.Measure {
+		n.require("sigma")
+		n.above0(n.value("sigma"), n.formula("sigma"), "sigma")
+		return likelihood.Lognormal{SD: n.formula("sigma"), Constants: n.flag("constants")}
+	}},
 	{"shifted_multinomial", "ln Σ(μ + ε) − Σ o·ln(μ + ε)/Σo", func(n *node, _ *likelihood.Data, _ likelihood.Across) likelihood.Measure {
 		return likelihood.ShiftedMultinomial{Epsilon: n.positive("epsilon")}
 	}},
@@ -48,6 +60,41 @@ var measures = []measureSpec{
 	}},
 }
 
+func (n *node) countsMeasure(across likelihood.Across) likelihood.Measure {
+	m := likelihood.Counts{Across: across, Size: n.formula("sample_size"), Theta: n.formula("theta"), Constants: n.flag("constants")}
+	n.above0(n.value("sample_size"), m.Size, "sample_size")
+	n.above0(n.value("theta"), m.Theta, "theta")
+	return m
+}
+
+// measureOptions lists the functions that each option is for.
+var measureOptions = []struct {
+	attr      string
+	functions []string
+}{
+	{"theta", []string{"dirichlet_multinomial"}},
+	{"sample_size", []string{"multinomial_likelihood", "dirichlet_multinomial"}},
+	{"constants", []string{"multinomial_likelihood", "dirichlet_multinomial", "lognormal"}},
+	{"given", []string{"multinomial_likelihood", "dirichlet_multinomial", "sum_of_squares"}},
+}
+
+// given reads the direction in which a sample's cells are shares.
+func (n *node) given(d *likelihood.Data, across likelihood.Across) likelihood.Across {
+	switch {
+	case across == likelihood.AcrossLayers:
+		n.refuse("on shares of stocks", "given")
+		return across
+	case !n.has("given"):
+		return across
+	case len(d.Samples) > 0 && (len(d.Ages) < 2 || d.Lengths == nil):
+		n.Errorf(n.at("given"), "%s does not have both ages and lengths", d.File).Mendf("give it the columns age, length_min and length_max, or remove `given`")
+	}
+	if n.choice("given", "length", "age") == "age" {
+		return likelihood.AcrossLengths
+	}
+	return likelihood.AcrossAges
+}
+
 func distributionAttrs(columns string, own ...attrSpec) []attrSpec {
 	return slices.Concat([]attrSpec{dataAttr(columns)}, own, []attrSpec{
 		{name: "function", doc: "how a sample is scored", otherwise: "sum_of_squares"},
@@ -55,8 +102,11 @@ func distributionAttrs(columns string, own ...attrSpec) []attrSpec {
 		epsilonAttr,
 		{name: "sigma", doc: "the standard deviation, for the functions that have one", vars: formula.Parameters, optional: true},
 		{name: "lags", doc: "the coefficients of autoregressive_normal", vars: formula.Parameters, optional: true},
-		areaClassesAttr, ageClassesAttr, lengthClassesAttr,
-	})
+		{name: "given", doc: "`length` scores the ages within each length class, as for otoliths that were picked by length; `age` scores the lengths within each age", optional: true},
+		{name: "sample_size", doc: "the number of fish to which each sample is scaled, for multinomial_likelihood and dirichlet_multinomial; by default the data are counts", vars: formula.Year.Uses(), optional: true},
+		{name: "theta", doc: "that of dirichlet_multinomial; the larger, the nearer to multinomial", vars: formula.Parameters | formula.Year.Uses(), optional: true},
+		constantsAttr, areaClassesAttr, ageClassesAttr, lengthClassesAttr,
+	}, ageingAttrs)
 }
 
 var distributionLayout = layout{value: "number", ages: true, lengths: true, counts: true, adds: true, yearly: true}
@@ -69,6 +119,8 @@ func init() {
 			n.compare(c, &catch, distributionLayout, likelihood.AcrossAll)
 			switch m := c.Term.(*likelihood.Comparison).Measure.(type) {
 			case likelihood.SumOfSquares:
+				catch.Coarse = m.Across == likelihood.AcrossAll
+			case likelihood.Counts:
 				catch.Coarse = m.Across == likelihood.AcrossAll
 			case likelihood.Multinomial:
 				catch.Coarse = m.Across == likelihood.AcrossAll
@@ -113,5 +165,10 @@ func (n *node) compare(c *likelihood.Component, source likelihood.Source, l layo
 		names[i] = m.name
 	}
 	measure := measures[slices.Index(names, n.choice("function", names...))]
-	c.Term = &likelihood.Comparison{Source: source, Measure: measure.bind(n, c.Data, across), Yearly: n.flag("yearly")}
+	for _, option := range measureOptions {
+		if !slices.Contains(option.functions, measure.name) {
+			n.refuse("with the function "+measure.name, option.attr)
+		}
+	}
+	c.Term = &likelihood.Comparison{Source: source, Measure: measure.bind(n, c.Data, n.given(c.Data, across)), Yearly: n.flag("yearly")}
 }

@@ -17,8 +17,9 @@ var growthSpec = &blockSpec{
 	doc: "How fish gain length and weight in a step. In its formulas `weight` is the mean over all ages of a length group. " +
 		"Give at most one of `weight`, `weight_gain` and `new_weight`.",
 	attrs: []attrSpec{
-		{name: "increment", doc: "the mean gain in length in the step, such as `von_bertalanffy(linf: 160, k: 0.09)`", vars: byCondition | formula.WeightGain.Uses()},
-		{name: "spread", doc: "how fish scatter about that mean, such as `beta_binomial(beta: 1000, max_jump: 10)`", vars: byCell},
+		{name: "steps", doc: "the steps of the year in which fish grow, and so can mature; by default all", optional: true},
+		{name: "increment", doc: "the mean gain in length in the step, such as `von_bertalanffy(linf: 160, k: 0.09)`; a stock with one length group needs none", vars: byCondition | formula.WeightGain.Uses(), optional: true},
+		{name: "spread", doc: "how fish scatter about that mean, such as `gamma(cv: 0.3)` or `beta_binomial(beta: 1000, max_jump: 10)`", vars: byCell, optional: true},
 		{name: "lengths", doc: "coarser length groups for working out the means, which are then interpolated", optional: true},
 		{name: "weight", doc: "a length-weight curve: a fish gains what it gains between the old length and the new; by default the stock's", vars: byCell, optional: true},
 		{name: "weight_gain", doc: "the mean gain in weight in the step, kg", vars: byCondition, optional: true},
@@ -48,10 +49,54 @@ var spreads = map[string]spreadSpec{
 			return &growth.BetaBinomial{Beta: n.formulaOf("spread", args[0]), MaxJump: jump}
 		},
 	},
+	"gamma": {
+		"`gamma(cv, dispersion, sd, departure: uniform, max_jump)`: a fish grows by a gamma-distributed length whose mean μ is the increment. " +
+			"Give one of `cv`, for the variance (cv·μ)²; `dispersion`, for dispersion·μ; and `sd`, in units of length. " +
+			"It sets out from anywhere in its group (`uniform`), or from the `midpoint` or `lower_edge`, with which fish seldom leave a wide group in a short step. " +
+			"No fish shrinks, and none grows where μ ≤ 0. `max_jump` limits the groups jumped, which is faster",
+		continuous(growth.Gamma),
+	},
+	"lognormal": {"`lognormal(…)`: as `gamma`, for a lognormal length", continuous(growth.Lognormal)},
+	"normal": {
+		"`normal(…)`: as `gamma`, for a normal length, whose lower tail stays in its group. With `sd`, fish scatter upwards even where μ ≤ 0",
+		continuous(growth.Normal),
+	},
+}
+
+func continuous(family growth.Family) func(*node, *syntax.Call, *stock.Stock) growth.Spread {
+	return func(n *node, call *syntax.Call, _ *stock.Stock) growth.Spread {
+		names := []string{"cv", "dispersion", "sd", "departure", "max_jump"}
+		args, ok := n.arguments(call, names...)
+		spread, given := &growth.Continuous{Family: family}, 0
+		for i, rule := range []growth.Rule{growth.ConstantCV, growth.ConstantDispersion, growth.ConstantSD} {
+			if args[i] != nil {
+				spread.Rule, spread.Scatter, given = rule, n.formulaOf("spread", args[i]), given+1
+				n.above0(args[i], spread.Scatter, names[i])
+			}
+		}
+		if ok && given != 1 {
+			n.Errorf(call.Pos, "%s needs exactly one of cv, dispersion and sd", call.Name).Mendf("write, say, %s(cv: 0.3); its mean is the increment", call.Name)
+		}
+		departures := []growth.Departure{growth.Uniform, growth.Midpoint, growth.LowerEdge}
+		name := func(d growth.Departure) string { return [...]string{"uniform", "midpoint", "lower_edge"}[d] }
+		for _, d := range named(n.binder, n.words(args[3]), "departure", departures, name) {
+			spread.Departure = d
+		}
+		if args[4] != nil {
+			spread.MaxJump, _ = n.whole(args[4], 1, maxLengthGroups)
+		}
+		return spread
+	}
 }
 
 func (n *node) growth(s *stock.Stock) *growth.Growth {
-	g := &growth.Growth{Lengths: n.coarser("lengths", s), Increment: n.formula("increment"), Spread: n.spread(s)}
+	g := &growth.Growth{Lengths: n.coarser("lengths", s), Increment: formula.Const(0), Spread: growth.Still{}}
+	g.Steps = n.integers("steps", 1, len(n.model.Calendar.Months))
+	if s.Lengths.Len() > 1 || n.has("increment") || n.has("spread") {
+		n.require("increment")
+		n.require("spread")
+		g.Increment, g.Spread = n.formulaOf("increment", n.value("increment")), n.spread(s)
+	}
 	switch n.oneOf("weight", "weight_gain", "new_weight") {
 	case "weight_gain":
 		g.WeightGain, g.WeightExponent = n.formula("weight_gain"), n.formula("weight_exponent")

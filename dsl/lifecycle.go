@@ -2,7 +2,9 @@ package dsl
 
 import (
 	"slices"
+	"strings"
 
+	"shoal/dsl/internal/syntax"
 	"shoal/formula"
 	"shoal/growth"
 	"shoal/stock"
@@ -45,6 +47,9 @@ var spawningSpec = &blockSpec{
 		sharesAttr,
 		attrSpec{name: "output", doc: "what the spawners of a cell add to `spawners`", vars: byCell | formula.Set(formula.Number, formula.Weight, formula.Biomass), otherwise: "biomass"},
 		attrSpec{name: "recruits", doc: "the number of recruits, such as `beverton_holt(most: 2e8, half: 5e7)`", vars: formula.Local | formula.Spawners.Uses(), optional: true},
+		attrSpec{name: "unfished_recruits", vars: formula.Parameters, optional: true,
+			doc: "R₀, the recruits without fishing; `spawners` is then a share of its value in that equilibrium, as in `recruits = r0 * beverton_holt_steepness(0.7)`"},
+		deviationAttr,
 		attrSpec{name: "length", doc: "the shape of their length distribution", vars: byCell, optional: true},
 		attrSpec{name: "weight", doc: "the weight of a recruit, kg; by default that of the parent stock at its length", vars: byCell, optional: true},
 	),
@@ -103,12 +108,21 @@ func (n *node) spawning(s *stock.Stock) *stock.Spawning {
 		Proportion: n.formula("proportion"), Mortality: n.formula("mortality"), WeightLoss: n.formula("weight_loss"),
 	}
 	if !n.has("into") {
-		n.refuse("without `into`", "shares", "output", "recruits", "length", "weight")
+		n.refuse("without `into`", "shares", "output", "recruits", "unfished_recruits", "deviation", "length", "weight")
 		return sp
 	}
 	n.require("recruits")
 	n.require("length")
 	sp.Destination, sp.Output, sp.Recruits = n.destination(sp.Areas), n.formula("output"), n.formula("recruits")
+	sp.Unfished, sp.Deviation = n.formula("unfished_recruits"), n.formula("deviation")
+	if sp.Unfished == nil && n.has("recruits") {
+		syntax.Rewrite(n.resolve(n.value("recruits")), func(e syntax.Expr) syntax.Expr {
+			if call, ok := e.(*syntax.Call); ok && strings.HasSuffix(call.Name, "_steepness") && n.lets[call.Name] == nil {
+				n.Errorf(call.Pos, "%s needs spawners as a share of the unfished", call.Name).Mendf("add `unfished_recruits = …` to the spawning")
+			}
+			return e
+		})
+	}
 	sp.Sizes = stock.Sizes{Lengths: spanning(sp.Into), Shape: n.formula("length"), Weight: n.weight(n.parent)}
 	return sp
 }

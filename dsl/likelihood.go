@@ -52,7 +52,19 @@ func bindLikelihood(n *node) {
 		n.Errorf(n.at("weight"), "the weight is negative").Mendf("give 0 or more")
 	}
 	terms[c.Type].bind(n, c)
-	n.model.Components = append(n.model.Components, c)
+	if n.model.Components = append(n.model.Components, c); n.isLast() {
+		n.scaleBeliefs()
+	}
+}
+
+// isLast reports whether no block of the same kind follows.
+func (n *node) isLast() bool {
+	for _, block := range slices.Backward(n.parent.inner) {
+		if block.Kind == n.Kind {
+			return block == n.Block
+		}
+	}
+	return false
 }
 
 // The attributes that many types share.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"shoal/formula"
+	"shoal/internal/diag"
 	"shoal/internal/quirk"
 	"shoal/likelihood"
 )
@@ -12,8 +13,8 @@ import (
 func init() {
 	addTerm("index", "An index of abundance. Each class in each area is a series, scored as Σ w·(y − intercept − slope·x)², "+
 		"where y is the index and x the model's value, or their logarithms.",
-		[]attrSpec{
-			dataAttr("year, step, index, and any of area, age, length_min, length_max and weight (w); for effort, fleet"),
+		append([]attrSpec{
+			dataAttr("year, step, index, and any of area, age, length_min, length_max and weight (w), or sd for lognormal; for effort, fleet"),
 			{name: "of", doc: "what it follows: `stock` at the end of the step, the `catch` of some fleets, or their `effort`; by default catch if fleets are given", optional: true},
 			stocksAttr,
 			{name: "fleets", doc: "the fleets whose catch or effort it follows", optional: true},
@@ -21,8 +22,23 @@ func init() {
 			{name: "scale", doc: "`log` or `linear`", otherwise: "log"},
 			{name: "slope", doc: "by default estimated by least squares; 1 on a log scale makes the index proportional", vars: formula.Parameters, optional: true},
 			{name: "intercept", doc: "by default estimated by least squares; on a log scale it is the log catchability", vars: formula.Parameters, optional: true},
-			cappedAttr, areaClassesAttr, ageClassesAttr, lengthClassesAttr,
-		}, bindIndex)
+			{name: "function", doc: "`sum_of_squares`, or `lognormal` for the negative log-likelihood of a catch_rate, with a catchability for each series", otherwise: "sum_of_squares"},
+			catchabilityAttr, indexSDAttr, cappedAttr, areaClassesAttr, ageClassesAttr, lengthClassesAttr,
+		}, ageingAttrs...), bindIndex)
+
+	addTerm("catch_rate", "Catch per unit effort, in proportion to the exploitable biomass E = Σ suitability × biomass before the step's fishing. "+
+		"The score is the negative log-likelihood Σ ln sd + ½ ln 2π + ½ (ln(index/(q·E))/sd)².",
+		[]attrSpec{
+			dataAttr("year, index, and any of step, area and sd (of the logarithm); without step, E is the mean over the year's steps"),
+			{name: "fleets", doc: "the fleets whose suitability counts"}, caughtAttr,
+			{name: "biomass", doc: "follow biomass, not numbers", otherwise: "true"},
+			catchabilityAttr, indexSDAttr, areaClassesAttr,
+		},
+		func(n *node, c *likelihood.Component) {
+			catch := n.catch()
+			source := &likelihood.Exploitable{Fleets: catch.Fleets, Stocks: catch.Stocks, Biomass: n.flag("biomass")}
+			n.proportional(c, &likelihood.Proportional{Source: source, Averaged: true}, layout{value: "index", yearly: true})
+		})
 
 	addTerm("catch_weight", "The biomass caught, for fleets with effort: Σ (ln(μ + ε) − ln(o + ε))².",
 		[]attrSpec{
@@ -50,11 +66,11 @@ func init() {
 		})
 
 	addTerm("catch_statistics", "The mean length or weight in a catch: Σ number·(μ − mean)²/variance.",
-		[]attrSpec{
+		append([]attrSpec{
 			dataAttr("year, step, number, mean, and any of area, age and sd; for weight, also length_min and length_max"),
 			fleetsAttr, caughtAttr, {name: "of", doc: "`length` or `weight`", otherwise: "length"}, varianceAttr,
 			cappedAttr, areaClassesAttr, ageClassesAttr, lengthClassesAttr,
-		},
+		}, ageingAttrs...),
 		func(n *node, c *likelihood.Component) {
 			term := &likelihood.Statistics{Catch: n.catch(), OfWeight: n.choice("of", "length", "weight") == "weight"}
 			if !term.OfWeight {
@@ -62,6 +78,45 @@ func init() {
 			}
 			n.statistics(c, term, layout{ages: true, lengths: term.OfWeight, yearly: true})
 		})
+}
+
+var (
+	catchabilityAttr = attrSpec{
+		name: "catchability", vars: formula.Parameters | formula.Year.Uses(), optional: true,
+		doc: "q of a lognormal index; by default ln q is the mean log ratio of index to model, weighted by 1/sd²",
+	}
+	indexSDAttr = attrSpec{
+		name: "sd", vars: formula.Parameters | formula.Year.Uses(), optional: true,
+		doc: "the standard deviation of a lognormal index's logarithm, whose square adds to that of any column sd; with neither, sd² is the mean squared residual",
+	}
+)
+
+// proportional reads the data and the noise of a lognormal index.
+func (n *node) proportional(c *likelihood.Component, term *likelihood.Proportional, l layout) {
+	term.Catchability, term.SD = n.formula("catchability"), n.formula("sd")
+	n.above0(n.value("catchability"), term.Catchability, "catchability")
+	n.above0(n.value("sd"), term.SD, "sd")
+	l.count, l.sd = "", "sd"
+	d := n.data(l)
+	n.dropZeros(d)
+	if c.Term, c.Data = term, d; term.SD != nil || len(d.Samples) == 0 {
+		return
+	}
+	series := map[[2]int]bool{}
+	for _, s := range d.Samples {
+		for i, x := range s.Observed {
+			if math.IsNaN(x) {
+				continue
+			}
+			if series[[2]int{s.Area, i}] = true; s.SD != nil && s.SD[i] == 0 {
+				n.Errorf(diag.Pos{File: d.Pos.File, Line: s.Line}, "an index of %d has no sd", s.Year).Mendf("fill it in, or give the likelihood an `sd`")
+				return
+			}
+		}
+	}
+	if size := d.Size().Total; d.Samples[0].SD == nil && size < len(series)+2 {
+		n.Errorf(n.at("data"), "%s has %d values, too few to estimate their sd from", d.File, size).Mendf("give `sd`")
+	}
 }
 
 var varianceAttr = attrSpec{
@@ -108,6 +163,12 @@ func bindIndex(n *node, c *likelihood.Component) {
 		}
 		term.Source = source
 	}
+	if n.choice("function", "sum_of_squares", "lognormal") == "lognormal" {
+		n.refuse("on a lognormal index", "scale", "slope", "intercept")
+		n.proportional(c, &likelihood.Proportional{Source: term.Source}, l)
+		return
+	}
+	n.refuse("without `function = lognormal`", "catchability", "sd")
 	c.Term, c.Data = term, n.data(l)
 	if term.Log && !slices.Contains(n.model.Quirks, quirk.IndexZeros) {
 		n.dropZeros(c.Data)
@@ -125,7 +186,7 @@ func (n *node) dropZeros(d *likelihood.Data) {
 			if s.Observed[i] = math.NaN(); d.Dropped[reason] == 0 {
 				pos := d.Pos
 				pos.Line, pos.Col = s.Line, 0
-				n.Warnf(pos, "%s has zeros, which have no logarithm and are left out", d.File).Mendf("add a small amount to keep them, or use `scale = linear`")
+				n.Warnf(pos, "%s has zeros, which have no logarithm and are left out", d.File).Mendf("add a small amount to keep them, or use an index with `scale = linear`")
 			}
 			d.Dropped[reason]++
 		}

@@ -30,7 +30,7 @@ var stockSpec = &blockSpec{
 		{name: "mature", doc: "the share that counts as spawning biomass; by default 1, or 0 if it matures or moves into another stock and does not spawn", vars: byCell, optional: true},
 		{name: "reference_ages", doc: "the ages whose mean is the reported F; by default F is the highest at any age", optional: true},
 	},
-	blocks: []*blockSpec{initialSpec, recruitmentSpec, growthSpec, maturationSpec, transitionSpec, strayingSpec, spawningSpec, migrationSpec, diffusionSpec, feedingSpec},
+	blocks: []*blockSpec{initialSpec, equilibriumSpec, recruitmentSpec, growthSpec, maturationSpec, transitionSpec, strayingSpec, spawningSpec, migrationSpec, diffusionSpec, feedingSpec},
 }
 
 func init() {
@@ -71,6 +71,9 @@ func bindStock(n *node) {
 	n.formula("weight") // checked even if nothing falls back on it
 	for _, in := range n.blocks("initial") {
 		s.Initial = append(s.Initial, in.influx(s, s.Ages))
+	}
+	for _, e := range n.blocks("equilibrium") {
+		s.Equilibrium = e.equilibrium(s)
 	}
 	for _, in := range n.blocks("recruitment") {
 		s.Recruitment = append(s.Recruitment, in.influx(s, stock.Ages{Min: s.Ages.Min, Max: s.Ages.Min}))
@@ -124,7 +127,7 @@ var (
 		kind: "initial", many: true, doc: "The fish at the start of the run, in each area.", attrs: influxAttrs("all"),
 	}
 	recruitmentSpec = &blockSpec{
-		kind: "recruitment", many: true, attrs: scheduled(influxAttrs("the youngest")...),
+		kind: "recruitment", many: true, attrs: scheduled(append(influxAttrs("the youngest"), deviationAttr)...),
 		doc: "Fish that enter each area at the end of a step, after mortality and growth.",
 	}
 )
@@ -135,7 +138,7 @@ func (n *node) influx(s *stock.Stock, ages stock.Ages) *stock.Influx {
 		Sizes: stock.Sizes{Lengths: n.grid("lengths", s.Lengths), Shape: n.formula("length"), Weight: n.weight(n.parent)},
 	}
 	if in.Areas = n.areas(s.Areas); n.spec == recruitmentSpec {
-		in.Schedule = n.scheduleIn(s.Areas)
+		in.Schedule, in.Deviation = n.scheduleIn(s.Areas), n.formula("deviation")
 	}
 	switch bySize := in.Number.Uses().Has(formula.Length); {
 	case in.Shape != nil && bySize:

@@ -51,6 +51,7 @@ func (m *Model) Clone() *Model {
 		if c.Data != nil {
 			data := *c.Data
 			data.Samples = slices.Clone(data.Samples)
+			data.Parameters = clone.Parameters
 			component.Data = &data
 		}
 		clone.Components[i] = &component

@@ -22,6 +22,8 @@ const (
 	Recruitment      Quantity = "recruitment"       // fish, over the year
 	Catch            Quantity = "catch"             // kg killed over the year: landings and dead discards
 	FishingMortality Quantity = "fishing_mortality" // over the year
+	// Depletion is spawning biomass as a share of the unfished. Only a species with an equilibrium has it.
+	Depletion Quantity = "depletion"
 )
 
 // The quantities of a stock whose fleets discard, or have a price.
@@ -158,6 +160,9 @@ type Selection struct {
 // Quantities lists what is reported of the selection each year.
 func (sel Selection) Quantities(h *likelihood.History) []Quantity {
 	quantities := []Quantity{Biomass, SpawningBiomass, Abundance, Recruitment, Catch, FishingMortality}
+	if unfished := h.Steps[0].Unfished; unfished != nil && unfished[sel.Stocks[0].Index] != nil && !sel.UnfishedBiomass(h).IsZero() {
+		quantities = append(quantities, Depletion)
+	}
 	var discarded, priced bool
 	for _, p := range h.Web.Predators {
 		for _, link := range p.Diet {
@@ -192,6 +197,13 @@ func MatureBiomass(m *likelihood.Moment, st *stock.Stock, area int) graph.Value 
 	return m.Start[st.Index][area].Biomass.Mul(formula.Clip(st.Cells(m.In(area).Env).Eval(st.Mature)))
 }
 
+// UnfishedBiomass is the spawning biomass at the start of a year in the unfished equilibrium, which the stocks must have.
+func (sel Selection) UnfishedBiomass(h *likelihood.History) graph.Value {
+	unfished, total := likelihood.Moment{Here: h.Steps[0].Here, Start: h.Steps[0].Unfished}, h.Env.Graph.Scalar(0)
+	sel.Each(func(st *stock.Stock, area int) { total = total.Add(MatureBiomass(&unfished, st, area).Sum()) })
+	return total
+}
+
 // Yearly returns a quantity in one year of a history. A year that the run only partly covers counts only those steps.
 func (sel Selection) Yearly(h *likelihood.History, q Quantity, year int) graph.Value {
 	first, end := h.World.Calendar.Year(year)
@@ -200,6 +212,9 @@ func (sel Selection) Yearly(h *likelihood.History, q Quantity, year int) graph.V
 	fleets := slices.DeleteFunc(slices.Clone(h.Web.Predators), func(p *fleet.Predator) bool { return !q.counts(p) })
 	if q == FishingMortality {
 		return sel.Mortality(h, fleets, year)
+	}
+	if q == Depletion {
+		return sel.Yearly(h, SpawningBiomass, year).Ratio(sel.UnfishedBiomass(h))
 	}
 	total := h.Env.Graph.Scalar(0)
 	sel.Each(func(st *stock.Stock, area int) {

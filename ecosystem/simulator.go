@@ -53,6 +53,7 @@ func (s *simulator) step() {
 
 func (s *simulator) begin() {
 	if s.now.Step.Index == 0 {
+		s.equilibrate()
 		s.inEachArea(func(here frame.Here, stocks []*stock.Stock) {
 			for _, st := range stocks {
 				s.sea.Start(here, st)
@@ -63,7 +64,7 @@ func (s *simulator) begin() {
 		s.sea.Release(s.now.Here, t)
 	}
 	s.now.Start = s.sea.Census()
-	s.now.Env = s.now.WithSizes(s.now.Start.Size(s.now.Graph))
+	s.now.Env = s.now.WithSizes(s.now.Start.Size(s.now.Env))
 	if s.now.Step.Step == 1 || s.now.Step.Index == 0 {
 		s.newYears = append(s.newYears, s.now)
 	}
@@ -115,17 +116,34 @@ func (s *simulator) develop(here frame.Here, stocks []*stock.Stock) {
 	}
 	broods := make([][]stock.Brood, len(stocks))
 	for i, st := range stocks {
-		broods[i] = s.sea.Spawn(here, s.season.spawner(here, st))
+		broods[i] = s.sea.Spawn(here, s.expected(s.season.spawner(here, st)))
 	}
 	s.sea.Join(here, maturing...)
 	for i, st := range stocks {
-		s.sea.Recruit(s.season.recruiter(here, st))
+		s.recruit(here, st)
 		s.sea.Hatch(here, broods[i])
 	}
 	for _, st := range stocks {
 		strays = append(strays, s.sea.Stray(here, st)...)
 	}
 	s.sea.Join(here, strays...)
+}
+
+// recruit adds a stock's recruits. A plan that sets their number scales those of a past year, deviation and all.
+func (s *simulator) recruit(here frame.Here, st *stock.Stock) {
+	then, recruiter := s.season.recruiter(here, st)
+	if recruiter == st || s.season.renewals[st].own {
+		recruiter = s.expected(recruiter)
+	}
+	s.sea.Recruit(then, recruiter)
+}
+
+// expected drops a stock's deviations in recruitment once the run has reached the future.
+func (s *simulator) expected(st *stock.Stock) *stock.Stock {
+	if s.season == nil {
+		return st
+	}
+	return st.WithoutDeviations()
 }
 
 // condition is what a stock's growth responds to. A stock that does not eat has no ration.

@@ -10,6 +10,7 @@ import (
 // Growth is how the fish of a stock gain length and weight in a step. Exactly
 // one of Weight, WeightGain and NewWeight is set.
 type Growth struct {
+	frame.Schedule
 	// Lengths is the grid on which mean growth is worked out. It may be coarser than the stock's.
 	Lengths   *Grid
 	Increment formula.Expr // the mean gain in length
@@ -132,4 +133,12 @@ func (g *Grid) Paths(env formula.Env, jumps int) Paths {
 		}
 		return Paths{env.Graph.Const(jumps, n, after), env.Graph.Const(jumps, n, increment), env.Graph.Const(jumps, n, toLast)}
 	})
+}
+
+// Keeping is the part of the grown biomass that comes from the biomass before: all of it, unless weights are set anew.
+func (u Update) Keeping(biomass graph.Value) graph.Value {
+	if u.newWeight.Valid() {
+		return biomass.Times(0)
+	}
+	return u.Carry(biomass)
 }

@@ -30,6 +30,8 @@ type Rebin struct {
 	matrix   graph.Matrix
 	// Loses tells whether some of the old grid has no place on the new.
 	Loses bool
+	// Outside is the share of each old group that lies beyond the new grid; nil if none does.
+	Outside []float64
 }
 
 // To returns the rebinning from g to another grid.
@@ -45,6 +47,10 @@ func (g *Grid) To(here frame.Here, to *Grid, purpose Purpose) *Rebin {
 			r.entries = gadget
 		}
 		if outside := r.outside(); len(outside) > 0 {
+			r.Outside = make([]float64, g.Len())
+			for _, e := range outside {
+				r.Outside[e.Row] = e.Weight
+			}
 			r.Loses = purpose != Moving || here.Quirks.Applies(quirk.LostFish)
 			if !r.Loses {
 				r.entries = append(r.entries, outside...)

@@ -62,3 +62,14 @@ func betaBinomialJumps(mean, beta graph.Value, n int) graph.Value {
 	}
 	return g.Stack(rows...)
 }
+
+// Still is the spread of fish that gain no length.
+type Still struct{}
+
+// Uses returns no variables.
+func (Still) Uses() formula.Variables { return 0 }
+
+// Jumps implements Spread.
+func (Still) Jumps(env formula.Env, grid *Grid, _ graph.Value) graph.Value {
+	return env.Graph.Scalar(1).Broadcast(1, grid.Len())
+}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"shoal/formula"
 	"shoal/growth"
 	"shoal/internal/diag"
 	"shoal/internal/graph"
@@ -22,6 +23,9 @@ type Data struct {
 	Ages    []Class      // nil if ages are pooled
 	Lengths *growth.Grid // nil if lengths are pooled
 	Samples []*Sample
+	Reading *AgeReading // nil if ages are read without error
+	// Parameters are the model's, for a Sampler whose noise is a formula of them.
+	Parameters []formula.Parameter
 
 	Rows    int            // in the table
 	Dropped map[string]int // rows that are not used, by reason
@@ -106,6 +110,11 @@ func (s *Sample) Steps(h *History) (first, end int) {
 	}
 	index, _ := h.World.Calendar.Index(s.Year, s.Step)
 	return index, index + 1
+}
+
+// fixed returns an environment for a sample's year in which every formula of parameters is a constant.
+func (d *Data) fixed(s *Sample) formula.Env {
+	return formula.NewEnv(graph.New(), d.Parameters, nil).WithNumber(formula.Year, float64(s.Year))
 }
 
 // matrix returns a sample's values as a constant, with 0 for those that are missing.

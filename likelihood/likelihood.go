@@ -85,7 +85,9 @@ type Moment struct {
 	frame.Here
 	// Start is the fish before migration. End is the fish after growth and recruitment, and before ageing.
 	Start, End stock.Census
-	Feeding    []fleet.Feeding // by area
+	// Unfished is the equilibrium without fishing, at the start of a year. Only the first step has it, for the stocks that have one.
+	Unfished stock.Census
+	Feeding  []fleet.Feeding // by area
 	stock.Log
 }
 

@@ -46,7 +46,7 @@ func (a *Abundance) Predict(_ *History, m *Moment, d *Data, areas []int) graph.V
 	if a.Expected == nil {
 		return total
 	}
-	env := m.within(areas).WithSizes(m.End.Size(m.Graph)).With(formula.Number, total)
+	env := m.within(areas).WithSizes(m.End.Size(m.Env)).With(formula.Number, total)
 	if d.Lengths != nil {
 		env = d.Lengths.On(env)
 	}

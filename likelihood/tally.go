@@ -62,6 +62,9 @@ func (d *Data) poolAges(env formula.Env, ages stock.Ages, x graph.Value) graph.V
 		return x.ColSums()
 	}
 	return formula.Once(env, pooling{d, ages}, func() func(graph.Value) graph.Value {
+		if d.Reading != nil {
+			return d.Reading.matrix(env, d.Ages, ages).Apply
+		}
 		var entries []graph.Entry
 		for class := range d.Ages {
 			for _, row := range d.rowsOf(class, ages) {

@@ -17,7 +17,7 @@ type Growing struct {
 
 // Grow grows a stock, and sets aside the fish that mature as they do so.
 func (sea *Sea) Grow(here frame.Here, s *Stock, c growth.Condition) []School {
-	if s.Growth == nil {
+	if s.Growth == nil || !s.Growth.Due(here) {
 		return nil
 	}
 	here.Doing("growth", s.Name)
@@ -39,6 +39,10 @@ func (sea *Sea) Grow(here frame.Here, s *Stock, c growth.Condition) []School {
 		}
 	}
 	sea.set(s, here.Area, after)
+	sea.steady.follow(s, here.Area, func(p Population) Population {
+		oldest := runs[len(runs)-1]
+		return Population{Numbers: oldest.Carry(p.Numbers), Biomass: oldest.Keeping(p.Biomass)}
+	})
 
 	if s.Maturation == nil || !s.Maturation.Due(here) {
 		return nil

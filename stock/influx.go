@@ -20,6 +20,8 @@ type Influx struct {
 	Ages Ages
 	// Number is the fish of each age; without a Shape, of each age and length.
 	Number formula.Expr
+	// Deviation, if set, multiplies the number by its exponential, except in an equilibrium.
+	Deviation formula.Expr
 	Sizes
 }
 
@@ -53,14 +55,14 @@ func (sea *Sea) Recruit(here frame.Here, s *Stock) { sea.enter(here, s, s.Recrui
 
 func (sea *Sea) enter(here frame.Here, s *Stock, influxes []*Influx, process string) {
 	for _, in := range influxes {
-		if !in.Due(here) {
+		if !in.Due(here) || sea.steady != nil && sea.steady.unit != nil {
 			continue
 		}
 		here.Doing(process, s.Name)
 		numbers, biomass := make([]graph.Value, in.Ages.Len()), make([]graph.Value, in.Ages.Len())
 		for i := range numbers {
 			env := in.Lengths.On(here.Env).WithNumber(formula.Age, float64(in.Ages.Min+i))
-			p := in.lay(env, formula.Positive(env.Eval(in.Number)))
+			p := in.lay(env, sea.number(env, s, in))
 			numbers[i], biomass[i] = p.Numbers, p.Biomass
 		}
 		fish := Population{Numbers: here.Graph.Stack(numbers...), Biomass: here.Graph.Stack(biomass...)}
@@ -68,4 +70,21 @@ func (sea *Sea) enter(here frame.Here, s *Stock, influxes []*Influx, process str
 			sea.receive(here, s, School{fish: fish, ages: in.Ages, lengths: in.Lengths, process: process})
 		}
 	}
+}
+
+func (sea *Sea) number(env formula.Env, s *Stock, in *Influx) graph.Value {
+	switch {
+	case sea.steady == nil:
+		return deviated(env, formula.Positive(env.Eval(in.Number)), in.Deviation)
+	case s.Equilibrium != nil && s.Equilibrium.Recruits != nil:
+		return formula.Positive(env.Eval(s.Equilibrium.Recruits))
+	}
+	return formula.Positive(env.Eval(in.Number))
+}
+
+func deviated(env formula.Env, number graph.Value, deviation formula.Expr) graph.Value {
+	if deviation == nil {
+		return number
+	}
+	return number.Mul(env.Eval(deviation).Exp())
 }

@@ -11,18 +11,32 @@ import (
 // Census is the population of each stock (first index) in each area at one instant.
 type Census [][]Population
 
-// Size gives formulas the total biomass or number of stocks.
-func (c Census) Size(g *graph.Graph) func(*formula.Size) graph.Value {
+// With returns the census with the fish of some stocks taken from another. It may be nil.
+func (c Census) With(stocks []*Stock, other Census) Census {
+	merged := make(Census, len(other))
+	copy(merged, c)
+	for _, s := range stocks {
+		merged[s.Index] = other[s.Index]
+	}
+	return merged
+}
+
+// Size gives formulas the biomass or number of stocks.
+func (c Census) Size(env formula.Env) func(*formula.Size) graph.Value {
 	return func(size *formula.Size) graph.Value {
-		total := g.Scalar(0)
+		total := env.Graph.Scalar(0)
 		for _, s := range size.Stocks {
 			for area, p := range c[s] {
+				cells := p.Numbers
+				if size.Biomass {
+					cells = p.Biomass
+				}
 				switch {
 				case !p.Valid() || size.Areas != nil && !slices.Contains(size.Areas, area):
-				case size.Biomass:
-					total = total.Add(p.Biomass.ColSums().Sum())
+				case env.ByCell(size):
+					total = total.Add(cells)
 				default:
-					total = total.Add(p.Numbers.ColSums().Sum())
+					total = total.Add(cells.ColSums().Sum())
 				}
 			}
 		}
@@ -36,7 +50,10 @@ type Sea struct {
 	experiments []*Tagging
 	fish        Census
 	outputs     map[spawningGround]graph.Value // see quirk.StaleSpawners
+	steady      *Steady                        // nil unless it is being run to an equilibrium
 
+	// Unfished is the spawners of the unfished equilibrium, where that has been worked out.
+	Unfished Spawners
 	// Log gathers what the processes did. The simulator takes and clears it each step.
 	Log Log
 }
@@ -44,7 +61,7 @@ type Sea struct {
 // Log is what happened to the stocks in a step, for results and checks.
 type Log struct {
 	Recruits []Flow
-	Lost     []Flow // fish that had no place in the stock that they entered
+	Lost     []Flow // fish of an age or length that the stock they entered lacks
 	Growth   []Growing
 }
 
@@ -59,7 +76,7 @@ type Flow struct {
 
 // NewSea returns a sea without fish.
 func NewSea(g *graph.Graph, stocks []*Stock, experiments []*Tagging, areas int) *Sea {
-	sea := &Sea{stocks: stocks, experiments: experiments, fish: make(Census, len(stocks)), outputs: map[spawningGround]graph.Value{}}
+	sea := &Sea{stocks: stocks, experiments: experiments, fish: make(Census, len(stocks)), outputs: map[spawningGround]graph.Value{}, Unfished: Spawners{}}
 	for i, s := range stocks {
 		sea.fish[i] = make([]Population, areas)
 		for _, area := range s.Areas {
@@ -85,7 +102,7 @@ func (sea *Sea) set(s *Stock, area int, p Population) { sea.fish[s.Index][area] 
 
 // now returns here with the sizes of stocks as they are at this instant, not at the start of the step.
 func (sea *Sea) now(here frame.Here) frame.Here {
-	here.Env = here.WithSizes(sea.fish.Size(here.Graph))
+	here.Env = here.WithSizes(sea.fish.Size(here.Env))
 	return here
 }
 
@@ -98,7 +115,9 @@ func (sea *Sea) Survive(here frame.Here, s *Stock, spared graph.Value) {
 	survival := func(rate graph.Value) graph.Value {
 		return formula.Positive(rate).Times(-here.Step.Dt / float64(here.Step.Substeps)).Exp()
 	}
-	p := sea.Of(s, here.Area).Scale(spared.Mul(survival(s.Cells(here.Env).Eval(s.Mortality))))
+	left := spared.Mul(survival(s.Cells(here.Env).Eval(s.Mortality)))
+	sea.steady.thin(s, here.Area, left, left)
+	p := sea.Of(s, here.Area).Scale(left)
 	for i, tags := range p.Tags {
 		if tags.Valid() {
 			p.Tags[i] = tags.Mul(survival(here.Eval(sea.experiments[i].Loss)))

@@ -1,6 +1,8 @@
 package stock
 
 import (
+	"slices"
+
 	"shoal/formula"
 	"shoal/internal/frame"
 	"shoal/internal/graph"
@@ -17,6 +19,10 @@ type Spawning struct {
 	Destination
 	Output   formula.Expr // of the spawners in a cell; summed, it is the variable `spawners`
 	Recruits formula.Expr
+	// Unfished, if set, is the recruits of the unfished equilibrium, and `spawners` is then a share of its value there.
+	Unfished formula.Expr
+	// Deviation, if set, multiplies the recruits by its exponential, except in an equilibrium.
+	Deviation formula.Expr
 	Sizes
 }
 
@@ -45,17 +51,39 @@ func (sea *Sea) Spawn(here frame.Here, s *Stock) []Brood {
 		parents := sea.Of(s, here.Area)
 		share := formula.Clip(env.Eval(sp.Proportion))
 		if len(sp.Into) > 0 {
-			spawners := sea.output(here, s, sp, share).Sum()
-			recruits := sea.now(here).With(formula.Spawners, spawners).Eval(sp.Recruits)
-			broods = append(broods, Brood{sp, graph.If(spawners, recruits, here.Graph.Scalar(0))})
+			broods = append(broods, Brood{sp, sea.recruits(here, s, sp, sea.output(here, s, sp, share).Sum())})
 		}
 		survive := share.Mul(env.Eval(sp.Mortality).Neg().Exp())
-		after := parents.Scale(formula.Complement(share).Add(survive))
 		kept := formula.Complement(formula.Clip(env.Eval(sp.WeightLoss)))
-		after.Biomass = parents.Biomass.Mul(formula.Complement(share).Add(survive.Mul(kept)))
+		numbers, biomass := formula.Complement(share).Add(survive), formula.Complement(share).Add(survive.Mul(kept))
+		after := parents.Scale(numbers)
+		after.Biomass = parents.Biomass.Mul(biomass)
+		sea.steady.thin(s, here.Area, numbers, biomass)
 		sea.set(s, here.Area, after)
 	}
 	return broods
+}
+
+// recruits is the number that some spawners give.
+func (sea *Sea) recruits(here frame.Here, s *Stock, sp *Spawning, spawners graph.Value) graph.Value {
+	event, none := Event{s.Index, slices.Index(s.Spawning, sp), here.Area, here.Step.Step}, here.Graph.Scalar(0)
+	if sea.steady != nil {
+		if sea.steady.Spawners[event] = spawners; sp == sea.steady.unit {
+			return here.Graph.Scalar(1)
+		}
+		return none
+	}
+	if sp.Unfished != nil {
+		if !sea.Unfished[event].Valid() {
+			return formula.Once(here.Env, event, func() graph.Value {
+				here.Problems.Errorf(s.Pos, "%s has no unfished spawners for %v", s.Name, here.Step).Mendf("let it spawn in the first year too, or leave out `unfished_recruits`")
+				return none
+			})
+		}
+		spawners = spawners.Ratio(sea.Unfished[event])
+	}
+	env := sea.now(here).With(formula.Spawners, spawners)
+	return graph.If(spawners, deviated(env, env.Eval(sp.Recruits), sp.Deviation), none)
 }
 
 // output is what the spawners of each cell give towards recruitment.

@@ -98,9 +98,13 @@ func (sea *Sea) receive(here frame.Here, s *Stock, sc School) {
 	})
 	sea.set(s, here.Area, sea.Of(s, here.Area).add(arrived))
 
-	if cropped || rebin.Loses {
+	if !fits || rebin.Outside != nil {
+		placed := sc.fish.Numbers.Place(s.Ages.Len(), sc.lengths.Len(), sc.ages.Min-s.Ages.Min, 0)
+		if rebin.Outside != nil {
+			placed = placed.Mul(formula.Complement(here.Graph.Row(rebin.Outside)))
+		}
 		sent := sc.fish.Numbers.Sum()
-		sea.Log.Lost = append(sea.Log.Lost, Flow{s, here.Area, sc.process, sent.Sub(arrived.Numbers.Sum()), sent})
+		sea.Log.Lost = append(sea.Log.Lost, Flow{s, here.Area, sc.process, sent.Sub(placed.Sum()), sent})
 	}
 	if sc.process == recruiting || sc.process == spawning {
 		sea.Log.Recruits = append(sea.Log.Recruits, Flow{Stock: s, Area: here.Area, Process: sc.process, Number: arrived.Numbers.Sum()})

@@ -1,0 +1,215 @@
+package dsl
+
+import (
+	"cmp"
+	"slices"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/formula"
+	"shoal/likelihood"
+)
+
+var (
+	constantsAttr = attrSpec{name: "constants", doc: "false drops the terms of a negative log-likelihood that a fit can't move, as some publications do", otherwise: "true"}
+	scaleAttr     = attrSpec{
+		name: "scale", optional: true,
+		doc: "`likelihood` for the negative log density, or `deviance` for twice that; by default `deviance` " +
+			"if the model has data and all are scored as sums of squares or deviances, so that the fit is the posterior mode",
+	}
+)
+
+func init() {
+	addTerm("prior", "What is known beforehand of some parameters, or of formulas of them: the negative log density of each.",
+		[]attrSpec{
+			{name: "of", doc: "a formula, a parameter vector, or a list of those", vars: formula.Parameters},
+			{name: "distribution", vars: formula.Parameters, doc: "`normal(mean, sd)`; `lognormal(median, sd)`, where sd is that of the logarithm; " +
+				"or `beta(a, b)` or `beta(mean: …, sd: …)`, which run from `lower: 0` to `upper: 1`"},
+			scaleAttr, constantsAttr,
+		},
+		func(n *node, c *likelihood.Component) {
+			c.Term = &likelihood.Prior{Of: n.series("of"), Density: n.density(), Belief: n.belief()}
+		})
+
+	addTerm("deviations", "Holds a parameter vector x together: Σ ln sd + ½ ln 2π + ½ (e/sd)². The innovation e is x − mean, less "+
+		"correlation × the one before; the first has the sd sd/√(1 − correlation²). In a random walk e is the change in x, and the first value is free.",
+		[]attrSpec{
+			{name: "of", doc: "a parameter vector, or a list of formulas", vars: formula.Parameters},
+			{name: "sd", doc: "the standard deviation of the innovations, in the units of x; fix it, since a fit would shrink it to 0", vars: formula.Parameters},
+			{name: "log", doc: "x is the logarithm of the values", otherwise: "false"},
+			{name: "process", doc: "`stationary` or `random_walk`", otherwise: "stationary"},
+			{name: "mean", doc: "the mean of x; by default 0 or, with `log`, that of x itself", vars: formula.Parameters, optional: true},
+			{name: "correlation", doc: "that of neighbouring values, between −1 and 1", vars: formula.Parameters, otherwise: "0"},
+			scaleAttr, constantsAttr,
+		}, bindDeviations)
+}
+
+func bindDeviations(n *node, c *likelihood.Component) {
+	term := &likelihood.Deviations{
+		Of: n.series("of"), Walk: n.choice("process", "stationary", "random_walk") == "random_walk",
+		Mean: n.formula("mean"), SD: n.formula("sd"), Correlation: n.formula("correlation"), Belief: n.belief(),
+	}
+	c.Term = term
+	n.above0(n.value("sd"), term.SD, "sd")
+	if rho := n.starting(term.Correlation); rho <= -1 || rho >= 1 {
+		n.Errorf(n.at("correlation"), "the correlation is %g", rho).Mendf("keep it between −1 and 1, or use `process = random_walk`")
+	}
+	if term.Walk {
+		n.refuse("in a random walk", "mean", "correlation")
+	}
+	if !n.flag("log") {
+		if term.Mean == nil {
+			term.Mean = formula.Const(0)
+		}
+		return
+	}
+	if i := slices.IndexFunc(term.Of, func(x formula.Expr) bool { return n.starting(x) <= 0 }); i >= 0 {
+		n.Errorf(n.at("of"), "value %d starts at %g, which has no logarithm", i+1, n.starting(term.Of[i])).Mendf("keep the values above 0, or remove `log`")
+	}
+	for i, x := range term.Of {
+		term.Of[i] = formula.Named("log").Of(x)
+	}
+}
+
+// series reads a list of formulas, in which a parameter vector stands for its elements. It is never empty.
+func (n *node) series(attr string) []formula.Expr {
+	var xs []formula.Expr
+	for _, item := range n.items(n.value(attr)) {
+		name, ok := n.resolve(item).(*syntax.Name)
+		if !ok || n.params[name.Name] == nil || n.params[name.Name].index == nil {
+			xs = append(xs, n.formulaOf(attr, item))
+			continue
+		}
+		vector := n.params[name.Name]
+		vector.used = true
+		for i := range vector.index {
+			xs = append(xs, formula.Param(vector.first+i))
+		}
+	}
+	if len(xs) == 0 {
+		if n.has(attr) {
+			n.Errorf(n.at(attr), "the list is empty").Mendf("name a parameter")
+		}
+		return []formula.Expr{formula.Const(1)}
+	}
+	return xs
+}
+
+func (n *node) density() likelihood.Density {
+	e := n.value("distribution")
+	call, ok := n.resolve(e).(*syntax.Call)
+	if !ok {
+		if e != nil {
+			n.Errorf(e.Position(), "expected a distribution").Mendf("write, say, normal(mean: 0.2, sd: 0.05)")
+		}
+		return nil
+	}
+	pair := func(centre string) (formula.Expr, formula.Expr) {
+		args, ok := n.required(call, centre, "sd")
+		if !ok {
+			return nil, nil
+		}
+		x, sd := n.formulaOf("distribution", args[0]), n.formulaOf("distribution", args[1])
+		if n.above0(args[1], sd, "sd"); centre == "median" {
+			n.above0(args[0], x, centre)
+		}
+		return x, sd
+	}
+	switch call.Name {
+	case "normal":
+		mean, sd := pair("mean")
+		return likelihood.NormalDensity{Mean: mean, SD: sd}
+	case "lognormal":
+		median, sd := pair("median")
+		for _, x := range n.series("of") {
+			n.above0(n.value("of"), x, "a value with a lognormal prior")
+		}
+		return likelihood.LognormalDensity{Median: median, SD: sd}
+	case "beta":
+		return n.beta(call)
+	}
+	n.Errorf(call.Pos, "unknown distribution %q", call.Name).Suggest(call.Name, []string{"normal", "lognormal", "beta"})
+	return nil
+}
+
+// beta reads the shapes, or finds them from the mean m and sd s on 0..1: a = m·k and b = (1 − m)·k, where k = m(1 − m)/s² − 1.
+func (n *node) beta(call *syntax.Call) likelihood.Density {
+	args, _ := n.arguments(call, "a", "b", "lower", "upper", "mean", "sd")
+	x := []formula.Expr{nil, nil, formula.Const(0), formula.Const(1), nil, nil}
+	for i, arg := range args {
+		if arg != nil {
+			x[i] = n.formulaOf("distribution", arg)
+		}
+	}
+	d, mean, sd := likelihood.BetaDensity{A: x[0], B: x[1], Lower: x[2], Upper: x[3]}, x[4], x[5]
+	minus, times, over, one := formula.Named("-").Of, formula.Named("*").Of, formula.Named("/").Of, formula.Const(1)
+	switch {
+	case d.A == nil && d.B == nil && mean != nil && sd != nil:
+		width := minus(d.Upper, d.Lower)
+		m, s := over(minus(mean, d.Lower), width), over(sd, width)
+		k := minus(over(times(m, minus(one, m)), times(s, s)), one)
+		d.A, d.B = times(m, k), times(minus(one, m), k)
+	case d.A == nil || d.B == nil || mean != nil || sd != nil:
+		n.Errorf(call.Pos, "beta needs two shapes, or a mean and an sd").Mendf("write beta(a: 2, b: 3) or beta(mean: 0.7, sd: 0.1)")
+		return nil
+	}
+	lower, upper := n.starting(d.Lower), n.starting(d.Upper)
+	if !(n.starting(d.A) > 0 && n.starting(d.B) > 0 && lower < upper) {
+		n.Errorf(call.Pos, "there is no such beta distribution").Mendf("give shapes above 0, or a mean between lower and upper with sd² below (mean − lower)(upper − mean)")
+		return nil
+	}
+	for _, of := range n.series("of") {
+		least, most := n.starting(of), n.starting(of)
+		if p, ok := of.(formula.Param); ok && n.model.Parameters[p].Estimated {
+			least, most = n.model.Parameters[p].Lower, n.model.Parameters[p].Upper
+		}
+		if least < lower || most > upper {
+			n.Errorf(n.at("of"), "this can leave %g..%g, where the prior lies", lower, upper).Mendf("narrow its bounds, or give the prior `lower` and `upper`")
+			break
+		}
+	}
+	return d
+}
+
+// starting is the value of a formula of parameters as the model states them.
+func (n *node) starting(x formula.Expr) float64 {
+	value, _ := formula.Value(x, n.model.Parameters) // running the model reports what is missing
+	return value
+}
+
+// above0 reports a formula of parameters alone that does not start above 0. It passes over one that is missing or has failed.
+func (n *node) above0(e syntax.Expr, x formula.Expr, what string) {
+	if e == nil || x.Uses()&^formula.Parameters != 0 || n.Err() != nil && x == formula.Const(0) {
+		return
+	}
+	if value := n.starting(x); !(value > 0) {
+		n.Errorf(e.Position(), "%s is %g", what, value).Mendf("keep it above 0")
+	}
+}
+
+// belief reads what priors and deviations share. A scale that is not stated is left as Squares for scaleBeliefs.
+func (n *node) belief() likelihood.Belief {
+	b := likelihood.Belief{Constants: n.flag("constants")}
+	if n.has("scale") {
+		if b.Scale = likelihood.NegativeLogLikelihood; n.choice("scale", "likelihood", "deviance") == "deviance" {
+			b.Scale = likelihood.Deviance
+		}
+	}
+	return b
+}
+
+// scaleBeliefs gives priors and deviations the scale of the data, once all the likelihoods are bound.
+func (b *binder) scaleBeliefs() {
+	data := slices.DeleteFunc(slices.Clone(b.model.Components), func(c *likelihood.Component) bool { return c.Data == nil || c.Weight == 0 })
+	scale := likelihood.NegativeLogLikelihood
+	if len(data) > 0 && !slices.ContainsFunc(data, func(c *likelihood.Component) bool { return c.Form() == scale }) {
+		scale = likelihood.Deviance
+	}
+	for _, c := range b.model.Components {
+		switch term := c.Term.(type) {
+		case *likelihood.Prior:
+			term.Scale = cmp.Or(term.Scale, scale)
+		case *likelihood.Deviations:
+			term.Scale = cmp.Or(term.Scale, scale)
+		}
+	}
+}
