@@ -28,6 +28,7 @@ func (s Descend) search(r *run) verdict {
 	tolerance := cmp.Or(s.Tolerance, tightTolerance)
 	limit := r.allow(cmp.Or(s.MaxEvaluations, 20_000))
 	d := newDescent(r, r.problem, BFGS{Tolerance: tolerance})
+	d.gain = tolerance / 10
 	// Only a descent that runs into the constraints needs them eased.
 	if !r.slid {
 		d.done = r.againstWall

@@ -54,14 +54,14 @@ func (h Hooke) search(r *run) verdict {
 
 // compass tries a step each way along every axis.
 type compass struct {
-	run   *run
-	axes  []axis
-	sign  []float64 // the way to try first: the one that last gained
-	guess []forecast
+	run  *run
+	axes []axis
+	sign []float64 // the way to try first: the one that last gained
+	bend []float64 // the second derivative, as last seen
 }
 
 func newCompass(r *run, axes []axis) *compass {
-	c := &compass{run: r, axes: axes, guess: make([]forecast, len(axes))}
+	c := &compass{run: r, axes: axes, bend: make([]float64, len(axes))}
 	for range axes {
 		c.sign = append(c.sign, float64(2*r.rng.IntN(2)-1))
 	}
@@ -71,8 +71,8 @@ func newCompass(r *run, axes []axis) *compass {
 // explore keeps every step from p that lowers the score.
 func (c *compass) explore(p point, step float64) point {
 	type leg struct {
-		axis           int
-		sign, from, to float64
+		axis int
+		sign float64
 	}
 	var moves []move
 	var legs []leg
@@ -81,16 +81,16 @@ func (c *compass) explore(p point, step float64) point {
 		for _, sign := range []float64{c.sign[k], -c.sign[k]} {
 			to := clamp(from+sign*step, a.lo, a.hi)
 			if value := a.value(to, c.run.problem.Parameters[a.index]); to != from && value != p.x[a.index] {
-				moves = append(moves, move{index: a.index, value: value, expected: c.guess[k].rise(from, to)})
-				legs = append(legs, leg{k, sign, from, to})
+				moves = append(moves, move{index: a.index, value: value, pair: c.bend[k] * step * step})
+				legs = append(legs, leg{k, sign})
 			}
 		}
 	}
 	p = c.run.sweep(p, moves)
 	for i, m := range moves {
 		l := legs[i]
-		if m.tried {
-			c.guess[l.axis].learn(l.from, l.to, m.rise)
+		if m.tried && i > 0 && legs[i-1].axis == l.axis {
+			c.bend[l.axis] = (moves[i-1].rise + m.rise) / (step * step)
 		}
 		if m.taken {
 			c.sign[l.axis] = l.sign

@@ -92,6 +92,12 @@ func Default() []Stage { return []Stage{Repair{}, Restarts{}, Descend{}} }
 // Local goes to the nearest minimum and no further. It suits warm starts.
 func Local() []Stage { return []Stage{Descend{}} }
 
+// Rough is the default search of a weighting run. One component leaves many
+// parameters all but undetermined, and a weight needs only a few digits.
+func Rough() []Stage {
+	return []Stage{Restarts{Starts: 3, MaxEvaluations: 3000}, Descend{Tolerance: 1e-4}}
+}
+
 // Paper is the protocol of Taylor et al. (2007): annealing and Hooke–Jeeves,
 // twice, the last to a step of 1e-5.
 func Paper() []Stage {

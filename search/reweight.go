@@ -58,8 +58,8 @@ func inTurn(ctx context.Context, _ string, fits []Fit) (results []Result, err er
 }
 
 // Reweight chooses weights by the scheme w and fits with them. Weighting run k
-// has the seed RunSeed(s.Seed, k). Progress hears of every run, and Evaluated
-// only of the final fits.
+// has the seed RunSeed(s.Seed, k), and the stages of [Rough] if s gives none.
+// Progress hears of every run, and Evaluated only of the final fits.
 func (run Runner) Reweight(ctx context.Context, p Problem, w Weighting, s Settings) (Reweighted, error) {
 	var out Reweighted
 	for {
@@ -93,6 +93,9 @@ func (run Runner) round(ctx context.Context, round int, p Problem, w Weighting, 
 	for k, r := range out.Plan.Runs {
 		fits[k] = Fit{r.Name, r.Problem, s.forRun(r.Name, &reporting)}
 		fits[k].Settings.Seed = RunSeed(s.Seed, k)
+		if len(s.Stages) == 0 {
+			fits[k].Settings.Stages = Rough()
+		}
 	}
 	if out.Runs, err = run(ctx, fmt.Sprint("weighting-", round), fits); err != nil {
 		return out, err

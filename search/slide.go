@@ -48,10 +48,10 @@ func (e eased) Seed(scores, seeds []float64) {
 }
 
 // softness returns the factor on the constraints' weights, 1 at most, with which
-// the worst violation seen costs a thousand times the rest of these scores.
+// the worst violation seen costs a million times the rest of these scores.
 func (r *run) softness(scores []float64) float64 {
 	_, rest, _ := r.problem.parts(scores)
-	return min(1, 1000*(1+math.Abs(rest))/r.worst)
+	return min(1, 1e6*(1+math.Abs(rest))/r.worst)
 }
 
 // slide makes a rough descent from p. Where the minimum lies against a

@@ -28,10 +28,12 @@ func (w *worker) near(base, x []float64) []float64 {
 
 // move is a trial value for one parameter.
 type move struct {
-	index    int
-	value    float64
-	slack    float64 // the move is taken if the score rises by less than this
-	expected float64 // a guess at the rise; it affects only the speed
+	index int
+	value float64
+	slack float64 // the move is taken if the score rises by less than this
+	// Guesses, which affect only the speed: at the rise, and at the sum of the
+	// rises of this move and the opposite one, if that is next to it.
+	expected, pair float64
 
 	tried, taken bool
 	rise         float64
@@ -95,10 +97,27 @@ func (s *sweeper) work(w *worker) {
 
 // after returns the move that follows move k.
 func (s *sweeper) after(k int, taken bool) int {
-	if taken && k+1 < len(s.moves) && s.moves[k+1].index == s.moves[k].index {
+	if taken && s.opposite(k) > k {
 		return k + 2
 	}
 	return k + 1
+}
+
+// opposite returns the other move of the parameter of move k, or -1.
+func (s *sweeper) opposite(k int) int {
+	for _, j := range []int{k - 1, k + 1} {
+		if j >= 0 && j < len(s.moves) && s.moves[j].index == s.moves[k].index {
+			return j
+		}
+	}
+	return -1
+}
+
+// learn uses the rise of move k to guess that of its opposite.
+func (s *sweeper) learn(k int, rise float64) {
+	if j := s.opposite(k); j >= 0 {
+		s.moves[j].expected = s.moves[j].pair - rise
+	}
 }
 
 // take returns the next trial to score, or nil if there is none. A thread that
@@ -121,8 +140,7 @@ func (s *sweeper) take() *trial {
 	return t
 }
 
-// settle decides the finished trials at the head of the queue, and mends the
-// guesses of those behind it.
+// settle decides the finished trials at the head of the queue.
 func (s *sweeper) settle() {
 	for len(s.ahead) > 0 && s.ahead[0].scores != nil {
 		t, m := s.ahead[0], &s.moves[s.ahead[0].move]
@@ -132,24 +150,33 @@ func (s *sweeper) settle() {
 		if m.taken = m.rise < m.slack; m.taken {
 			s.at = point{t.x, t.scores, score}
 		}
+		s.learn(t.move, m.rise)
 		s.next, s.ahead = s.after(t.move, m.taken), s.ahead[1:]
 		if m.taken != t.taken {
 			s.ahead = nil
 		}
 	}
+	s.mend()
+}
+
+// mend guesses again at the trials that are not settled, with what is now
+// known, and drops those after the first guess that changes.
+func (s *sweeper) mend() {
 	score := s.at.score
-	for i, t := range s.ahead {
-		m := s.moves[t.move]
-		rise := m.expected
+	for _, t := range s.ahead {
+		m := &s.moves[t.move]
 		if t.scores != nil {
-			rise = wall(s.run.problem.Score(t.scores)) - score
-		}
-		if taken := rise < m.slack; t.scores != nil && taken != t.taken {
-			t.taken, s.ahead = taken, s.ahead[:i+1]
-			return
+			m.expected = wall(s.run.problem.Score(t.scores)) - score
+			s.learn(t.move, m.expected)
 		}
 		if t.taken {
-			score += rise
+			score += m.expected
+		}
+	}
+	for i, t := range s.ahead {
+		if m := s.moves[t.move]; (m.expected < m.slack) != t.taken {
+			t.taken, s.ahead = !t.taken, s.ahead[:i+1]
+			return
 		}
 	}
 }
