@@ -154,7 +154,7 @@ func (d *descent) minimize(b budget) verdict {
 	mark, since := d.at.f, 0
 	for d.promise = inf; since < d.patience; {
 		slope := d.slope()
-		if slope == 0 || (slope < d.Tolerance && d.promise < math.Pow(d.Tolerance/10, 2)*(1+math.Abs(d.at.f))) {
+		if slope == 0 || (slope < d.Tolerance && d.promise < d.Tolerance*d.Tolerance/100*(1+math.Abs(d.at.f))) {
 			break
 		}
 		if d.done != nil && d.done(d.at.scores) {

@@ -27,7 +27,7 @@ func (s Restarts) search(r *run) verdict {
 	limit := r.allow(cmp.Or(s.MaxEvaluations, 30_000))
 	starts, spread := cmp.Or(s.Starts, 4), cmp.Or(s.Spread, 0.3)
 	start, axes := r.best, newAxes(r.problem, r.free, r.best.x)
-	least := inf
+	least, each := inf, limit.limit
 	for k := range starts {
 		if v, over := r.spent(limit); over {
 			return v
@@ -40,7 +40,12 @@ func (s Restarts) search(r *run) verdict {
 			}
 			from = r.repair(from, r.share(limit, 10))
 		}
-		end, c := r.slide(from, c, limit)
+		before := r.calls()
+		end, c := r.slide(from, c, r.allow(min(each, limit.end-before)))
+		if k == 0 {
+			// A start that takes far longer than the first has lost its way.
+			each = 300 + 6*(r.calls()-before)
+		}
 		agreed := math.Abs(end.score-least) <= roughGain*(1+math.Abs(end.score))
 		if end.score < least {
 			least, r.curvature, r.slid = end.score, c, true

@@ -85,7 +85,6 @@ func (r *run) sweep(p point, moves []move) point {
 
 func (s *sweeper) work(w *worker) {
 	s.Lock()
-	defer s.Unlock()
 	for t := s.take(); t != nil; t = s.take() {
 		s.Unlock()
 		scores := slices.Clone(w.near(t.base, t.x))
@@ -93,6 +92,7 @@ func (s *sweeper) work(w *worker) {
 		t.scores = scores
 		s.settle()
 	}
+	s.Unlock()
 }
 
 // after returns the move that follows move k.
