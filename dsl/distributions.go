@@ -1,6 +1,7 @@
 package dsl
 
 import (
+	"math"
 	"slices"
 
 	"shoal/formula"
@@ -26,17 +27,18 @@ var measures = []measureSpec{
 		}
 		return likelihood.Multinomial{Across: across, Epsilon: n.positive("epsilon")}
 	}},
-	{"multinomial_likelihood", "the multinomial negative log-likelihood of o fish in each class, Σ ln o! − ln n! − Σ o·ln p, with n = Σo and p = μ/Σμ + 10⁻¹²", func(n *node, _ *likelihood.Data, across likelihood.Across) likelihood.Measure {
-		return n.countsMeasure(across)
+	{"multinomial_likelihood", "the multinomial negative log-likelihood of o fish in each class, Σ ln o! − ln n! − Σ o·ln p, with n = Σo and p = μ/Σμ + 10⁻¹²", func(n *node, d *likelihood.Data, across likelihood.Across) likelihood.Measure {
+		return n.countsMeasure(d, across)
 	}},
-	{"dirichlet_multinomial", "the same for overdispersed counts, with the Dirichlet parameters theta·n·p; the effective sample size is (1 + theta·n)/(1 + theta)", func(n *node, _ *likelihood.Data, across likelihood.Across) likelihood.Measure {
+	{"dirichlet_multinomial", "the same for overdispersed counts, with the Dirichlet parameters theta·n·p; the effective sample size is (1 + theta·n)/(1 + theta)", func(n *node, d *likelihood.Data, across likelihood.Across) likelihood.Measure {
 		n.require("theta")
-		return n.countsMeasure(across)
+		return n.countsMeasure(d, across)
 	}},
 	{"lognormal", "Σ ln sigma + ½ ln 2π + ½ (ln(o/μ)/sigma)² over the cells with o > 0, for numbers that are raised to the whole catch or survey", func(n *node, _ *likelihood.Data, _ likelihood.Across) likelihood.Measure {
 		n.require("sigma")
-		n.above0(n.value("sigma"), n.formula("sigma"), "sigma")
-		return likelihood.Lognormal{SD: n.formula("sigma"), Constants: n.flag("constants")}
+		sd := n.formula("sigma")
+		n.above0(n.value("sigma"), sd, "sigma")
+		return likelihood.Lognormal{SD: sd, Constants: n.keepsConstants(sd)}
 	}},
 	{"shifted_multinomial", "ln Σ(μ + ε) − Σ o·ln(μ + ε)/Σo", func(n *node, _ *likelihood.Data, _ likelihood.Across) likelihood.Measure {
 		return likelihood.ShiftedMultinomial{Epsilon: n.positive("epsilon")}
@@ -60,10 +62,15 @@ var measures = []measureSpec{
 	}},
 }
 
-func (n *node) countsMeasure(across likelihood.Across) likelihood.Measure {
+func (n *node) countsMeasure(d *likelihood.Data, across likelihood.Across) likelihood.Measure {
 	m := likelihood.Counts{Across: across, Size: n.formula("sample_size"), Theta: n.formula("theta"), Constants: n.flag("constants")}
 	n.above0(n.value("sample_size"), m.Size, "sample_size")
 	n.above0(n.value("theta"), m.Theta, "theta")
+	fractional := func(x float64) bool { return x != math.Round(x) }
+	if m.Size == nil && slices.ContainsFunc(d.Samples, func(s *likelihood.Sample) bool { return slices.ContainsFunc(s.Observed, fractional) }) {
+		n.Warnf(n.at("data"), "%s has fractions, and is scored as if it held the numbers of fish measured", d.File).
+			Mendf("for shares or raised numbers, give `sample_size`")
+	}
 	return m
 }
 

@@ -1,6 +1,8 @@
 package dsl
 
 import (
+	"strconv"
+
 	"shoal/dsl/internal/syntax"
 	"shoal/formula"
 	"shoal/stock"
@@ -19,7 +21,7 @@ var equilibriumSpec = &blockSpec{
 		{name: "recruits", vars: formula.Parameters, optional: true,
 			doc: "the number that each recruitment or spawning of the stock gives; by default a recruitment's own `number`, and for spawning the R that solves R = recruits(R × spawners per recruit)"},
 		{name: "deviation", doc: "the start is multiplied by exp(deviation), such as `early[age]`", vars: bySteadyCell, otherwise: "0"},
-		{name: "years", otherwise: "100", doc: "for a stock whose oldest fish migrate, stray or mature and make no transition: the years that they are left to settle, " +
+		{name: "years", otherwise: strconv.Itoa(stock.SettlingYears), doc: "for a stock whose oldest fish migrate, stray, mature or make a transition, unless a transition takes them all: the years that they are left to settle, " +
 			"which leaves an error of exp(−Z·years); other stocks are exact"},
 	},
 }

@@ -17,7 +17,7 @@ var growthSpec = &blockSpec{
 	doc: "How fish gain length and weight in a step. In its formulas `weight` is the mean over all ages of a length group. " +
 		"Give at most one of `weight`, `weight_gain` and `new_weight`.",
 	attrs: []attrSpec{
-		{name: "steps", doc: "the steps of the year in which fish grow, and so can mature; by default all", optional: true},
+		{name: "steps", doc: "the steps of the year in which fish grow, and so can mature; by default all. `dt` is still that of the step", optional: true},
 		{name: "increment", doc: "the mean gain in length in the step, such as `von_bertalanffy(linf: 160, k: 0.09)`; a stock with one length group needs none", vars: byCondition | formula.WeightGain.Uses(), optional: true},
 		{name: "spread", doc: "how fish scatter about that mean, such as `gamma(cv: 0.3)` or `beta_binomial(beta: 1000, max_jump: 10)`", vars: byCell, optional: true},
 		{name: "lengths", doc: "coarser length groups for working out the means, which are then interpolated", optional: true},

@@ -27,7 +27,9 @@ func init() {
 			scaleAttr, constantsAttr,
 		},
 		func(n *node, c *likelihood.Component) {
-			c.Term = &likelihood.Prior{Of: n.series("of"), Density: n.density(), Belief: n.belief()}
+			of := n.series("of")
+			density, spreads := n.density(of)
+			c.Term = &likelihood.Prior{Of: of, Density: density, Belief: n.belief(spreads...)}
 		})
 
 	addTerm("deviations", "Holds a parameter vector x together: Σ ln sd + ½ ln 2π + ½ (e/sd)². The innovation e is x − mean, less "+
@@ -46,9 +48,9 @@ func init() {
 func bindDeviations(n *node, c *likelihood.Component) {
 	term := &likelihood.Deviations{
 		Of: n.series("of"), Walk: n.choice("process", "stationary", "random_walk") == "random_walk",
-		Mean: n.formula("mean"), SD: n.formula("sd"), Correlation: n.formula("correlation"), Belief: n.belief(),
+		Mean: n.formula("mean"), SD: n.formula("sd"), Correlation: n.formula("correlation"),
 	}
-	c.Term = term
+	c.Term, term.Belief = term, n.belief(term.SD, term.Correlation)
 	n.above0(n.value("sd"), term.SD, "sd")
 	if rho := n.starting(term.Correlation); rho <= -1 || rho >= 1 {
 		n.Errorf(n.at("correlation"), "the correlation is %g", rho).Mendf("keep it between −1 and 1, or use `process = random_walk`")
@@ -94,45 +96,44 @@ func (n *node) series(attr string) []formula.Expr {
 	return xs
 }
 
-func (n *node) density() likelihood.Density {
+// density reads the prior of some values, and returns with it the formulas on which its constants depend.
+func (n *node) density(of []formula.Expr) (density likelihood.Density, spreads []formula.Expr) {
 	e := n.value("distribution")
 	call, ok := n.resolve(e).(*syntax.Call)
 	if !ok {
 		if e != nil {
 			n.Errorf(e.Position(), "expected a distribution").Mendf("write, say, normal(mean: 0.2, sd: 0.05)")
 		}
-		return nil
+		return nil, nil
 	}
-	pair := func(centre string) (formula.Expr, formula.Expr) {
-		args, ok := n.required(call, centre, "sd")
-		if !ok {
-			return nil, nil
-		}
-		x, sd := n.formulaOf("distribution", args[0]), n.formulaOf("distribution", args[1])
-		if n.above0(args[1], sd, "sd"); centre == "median" {
-			n.above0(args[0], x, centre)
+	pair := func(centre string) (x, sd formula.Expr) {
+		if args, ok := n.required(call, centre, "sd"); ok {
+			x, sd = n.formulaOf("distribution", args[0]), n.formulaOf("distribution", args[1])
+			n.above0(args[1], sd, "sd")
 		}
 		return x, sd
 	}
 	switch call.Name {
 	case "normal":
 		mean, sd := pair("mean")
-		return likelihood.NormalDensity{Mean: mean, SD: sd}
+		return likelihood.NormalDensity{Mean: mean, SD: sd}, []formula.Expr{sd}
 	case "lognormal":
 		median, sd := pair("median")
-		for _, x := range n.series("of") {
+		n.above0(e, median, "the median")
+		for _, x := range of {
 			n.above0(n.value("of"), x, "a value with a lognormal prior")
 		}
-		return likelihood.LognormalDensity{Median: median, SD: sd}
+		return likelihood.LognormalDensity{Median: median, SD: sd}, []formula.Expr{sd}
 	case "beta":
-		return n.beta(call)
+		d := n.beta(call, of)
+		return d, []formula.Expr{d.A, d.B, d.Lower, d.Upper}
 	}
 	n.Errorf(call.Pos, "unknown distribution %q", call.Name).Suggest(call.Name, []string{"normal", "lognormal", "beta"})
-	return nil
+	return nil, nil
 }
 
 // beta reads the shapes, or finds them from the mean m and sd s on 0..1: a = m·k and b = (1 − m)·k, where k = m(1 − m)/s² − 1.
-func (n *node) beta(call *syntax.Call) likelihood.Density {
+func (n *node) beta(call *syntax.Call, values []formula.Expr) likelihood.BetaDensity {
 	args, _ := n.arguments(call, "a", "b", "lower", "upper", "mean", "sd")
 	x := []formula.Expr{nil, nil, formula.Const(0), formula.Const(1), nil, nil}
 	for i, arg := range args {
@@ -150,14 +151,14 @@ func (n *node) beta(call *syntax.Call) likelihood.Density {
 		d.A, d.B = times(m, k), times(minus(one, m), k)
 	case d.A == nil || d.B == nil || mean != nil || sd != nil:
 		n.Errorf(call.Pos, "beta needs two shapes, or a mean and an sd").Mendf("write beta(a: 2, b: 3) or beta(mean: 0.7, sd: 0.1)")
-		return nil
+		return d
 	}
 	lower, upper := n.starting(d.Lower), n.starting(d.Upper)
 	if !(n.starting(d.A) > 0 && n.starting(d.B) > 0 && lower < upper) {
 		n.Errorf(call.Pos, "there is no such beta distribution").Mendf("give shapes above 0, or a mean between lower and upper with sd² below (mean − lower)(upper − mean)")
-		return nil
+		return d
 	}
-	for _, of := range n.series("of") {
+	for _, of := range values {
 		least, most := n.starting(of), n.starting(of)
 		if p, ok := of.(formula.Param); ok && n.model.Parameters[p].Estimated {
 			least, most = n.model.Parameters[p].Lower, n.model.Parameters[p].Upper
@@ -178,7 +179,7 @@ func (n *node) starting(x formula.Expr) float64 {
 
 // above0 reports a formula of parameters alone that does not start above 0. It passes over one that is missing or has failed.
 func (n *node) above0(e syntax.Expr, x formula.Expr, what string) {
-	if e == nil || x.Uses()&^formula.Parameters != 0 || n.Err() != nil && x == formula.Const(0) {
+	if e == nil || x == nil || x.Uses()&^formula.Parameters != 0 || n.Err() != nil && x == formula.Const(0) {
 		return
 	}
 	if value := n.starting(x); !(value > 0) {
@@ -186,9 +187,18 @@ func (n *node) above0(e syntax.Expr, x formula.Expr, what string) {
 	}
 }
 
+// keepsConstants reads `constants`. The terms that it drops are constant only if the spreads are.
+func (n *node) keepsConstants(spreads ...formula.Expr) bool {
+	keeps := n.flag("constants")
+	if !keeps && formula.UsedBy(spreads...)&formula.Parameters != 0 {
+		n.Errorf(n.at("constants"), "the terms that this drops depend on a parameter").Mendf("remove it, or give the spread as a number")
+	}
+	return keeps
+}
+
 // belief reads what priors and deviations share. A scale that is not stated is left as Squares for scaleBeliefs.
-func (n *node) belief() likelihood.Belief {
-	b := likelihood.Belief{Constants: n.flag("constants")}
+func (n *node) belief(spreads ...formula.Expr) likelihood.Belief {
+	b := likelihood.Belief{Constants: n.keepsConstants(spreads...)}
 	if n.has("scale") {
 		if b.Scale = likelihood.NegativeLogLikelihood; n.choice("scale", "likelihood", "deviance") == "deviance" {
 			b.Scale = likelihood.Deviance

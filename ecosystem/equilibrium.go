@@ -123,11 +123,14 @@ func (b balance) recruits(parent *stock.Stock, sp *stock.Spawning, perRecruit st
 	}
 	recruited := slices.ContainsFunc(b.stocks, func(st *stock.Stock) bool { return len(st.Recruitment) > 0 })
 	if len(events) > 1 || recruited || sp.Recruits.Uses()&formula.Sizes != 0 {
-		formula.Once(b.now.Env, parent, func() error {
-			return b.now.Problems.Errorf(parent.Pos, "the recruits of %s in equilibrium can be solved for only if all come from the `spawners` of one step and area", parent.Name).
+		if sp.Unfished != nil && !slices.ContainsFunc(b.stocks, func(st *stock.Stock) bool { return st.Equilibrium.Fished() }) {
+			return b.now.Eval(sp.Unfished)
+		}
+		return formula.Once(b.now.Env, parent, func() graph.Value {
+			b.now.Problems.Errorf(parent.Pos, "the recruits of %s in equilibrium can be solved for only if all come from the `spawners` of one step and area", parent.Name).
 				Mendf("give `recruits` in its equilibrium block")
+			return b.now.Graph.Scalar(1)
 		})
-		return b.now.Graph.Scalar(1)
 	}
 	event, spawners := events[0], perRecruit[events[0]]
 	if sp.Unfished != nil {
@@ -162,7 +165,7 @@ func (b balance) settle(unit *stock.Spawning, fished bool) stationary {
 
 // firstYear returns a step of the first year, even one before the run starts.
 func (b balance) firstYear(step int) frame.Here {
-	here := b.now.World.At(b.now.Env, step-b.Calendar.FirstStep)
+	here := b.now.At(b.now.Env, step-b.Calendar.FirstStep)
 	here.Step.Index = 0
 	return here
 }

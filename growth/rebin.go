@@ -28,8 +28,6 @@ type Rebin struct {
 	from, to *Grid
 	entries  []graph.Entry
 	matrix   graph.Matrix
-	// Loses tells whether some of the old grid has no place on the new.
-	Loses bool
 	// Outside is the share of each old group that lies beyond the new grid; nil if none does.
 	Outside []float64
 }
@@ -51,8 +49,7 @@ func (g *Grid) To(here frame.Here, to *Grid, purpose Purpose) *Rebin {
 			for _, e := range outside {
 				r.Outside[e.Row] = e.Weight
 			}
-			r.Loses = purpose != Moving || here.Quirks.Applies(quirk.LostFish)
-			if !r.Loses {
+			if purpose == Moving && !here.Quirks.Applies(quirk.LostFish) {
 				r.entries = append(r.entries, outside...)
 			}
 		}

@@ -21,6 +21,13 @@ type Part struct {
 	fishing graph.Value
 }
 
+// While returns a part that is not counted where active is zero. That matters only
+// under quirk.RunningAverage, where even adding nothing changes a total.
+func (p Part) While(active graph.Value) Part {
+	p.fishing = active
+	return p
+}
+
 // Tally adds up parts into the age and length classes of the data.
 func (d *Data) Tally(here frame.Here, parts []Part) graph.Value {
 	_, cols := d.Shape()

@@ -21,6 +21,11 @@ type Equilibrium struct {
 	Years int
 }
 
+// Fished reports whether the equilibrium has any fishing.
+func (e *Equilibrium) Fished() bool {
+	return e.Harvest != formula.Const(0) || e.Fishing != formula.Const(0)
+}
+
 // Spared is the share of each cell that a step's fishing leaves: (1 − Harvest)·exp(−Fishing·Δt).
 func (e *Equilibrium) Spared(here frame.Here, s *Stock) graph.Value {
 	env := s.Cells(here.Env)
@@ -63,9 +68,13 @@ func NewSteady(g *graph.Graph, stocks []*Stock, areas int, unit *Spawning) *Stea
 func (st *Steady) Settle(here frame.Here, stocks []*Stock, year func()) {
 	years := 0
 	for _, s := range stocks {
-		if s.leaks() && s.Equilibrium != nil {
+		switch {
+		case s.keepsOldest():
+		case s.shedsOldest(here):
+			years = max(years, 1)
+		case s.Equilibrium != nil:
 			years = max(years, s.Equilibrium.Years)
-		} else if s.leaks() {
+		default:
 			years = max(years, SettlingYears)
 		}
 	}
@@ -79,7 +88,7 @@ func (st *Steady) Settle(here frame.Here, stocks []*Stock, year func()) {
 		if h.Growth != nil && h.Growth.Weight != nil {
 			weight = h.Cells(here.In(h.area).Env).Eval(h.Growth.Weight)
 		}
-		return Population{Numbers: numbers, Biomass: h.withOldest(after.Biomass, h.oldest(numbers.Mul(weight)))}
+		return Population{Numbers: numbers, Biomass: h.withOldest(after.Biomass, oldest(numbers.Mul(weight)))}
 	})
 	st.extrapolate(here, stocks, year, func(h home, before, after, fate Population) Population {
 		return Population{Numbers: after.Numbers, Biomass: h.limit(before.Biomass, after.Biomass, fate.Biomass)}
@@ -94,8 +103,12 @@ func (s *Stock) keepsOldest() bool {
 	return s.Maturation == nil && len(s.Transitions)+len(s.Straying)+len(s.Migration) == 0
 }
 
-// leaks reports whether the oldest fish leave little by little.
-func (s *Stock) leaks() bool { return !s.keepsOldest() && len(s.Transitions) == 0 }
+// shedsOldest reports whether all the oldest fish leave every year.
+func (s *Stock) shedsOldest(here frame.Here) bool {
+	return slices.ContainsFunc(s.Transitions, func(t *Transition) bool {
+		return t.Years == nil && t.When == nil && t.firstGroup(here, s.Lengths) == 0
+	})
+}
 
 // extrapolate runs a year, and replaces the fish of each stock that keeps its oldest.
 func (st *Steady) extrapolate(here frame.Here, stocks []*Stock, year func(), limit func(h home, before, after, fate Population) Population) {
@@ -126,12 +139,12 @@ func (s *Stock) limit(before, after, fate graph.Value) graph.Value {
 	for l := range jumps {
 		jumps[l] = fate.Slice(l, l+1, l, n).Place(1, n, 0, 0)
 	}
-	change := s.oldest(after).Sub(s.oldest(before)).Solve(graph.Banded(fate.Graph().Stack(jumps...).T()))
-	return s.withOldest(after, s.oldest(before).Add(change))
+	change := oldest(after).Sub(oldest(before)).Solve(graph.Banded(fate.Graph().Stack(jumps...).T()))
+	return s.withOldest(after, oldest(before).Add(change))
 }
 
 // oldest returns the last row of x, which may be the same for all ages.
-func (*Stock) oldest(x graph.Value) graph.Value { return x.Slice(x.Rows()-1, x.Rows(), 0, x.Cols()) }
+func oldest(x graph.Value) graph.Value { return x.Slice(x.Rows()-1, x.Rows(), 0, x.Cols()) }
 
 func (s *Stock) withOldest(x, row graph.Value) graph.Value {
 	if s.Ages.Len() == 1 {
@@ -153,7 +166,7 @@ func (st *Steady) follow(s *Stock, area int, process func(Population) Population
 // thin is follow, for a process that leaves a share of the numbers and of the biomass in each cell.
 func (st *Steady) thin(s *Stock, area int, numbers, biomass graph.Value) {
 	st.follow(s, area, func(p Population) Population {
-		return Population{Numbers: p.Numbers.Mul(s.oldest(numbers)), Biomass: p.Biomass.Mul(s.oldest(biomass))}
+		return Population{Numbers: p.Numbers.Mul(oldest(numbers)), Biomass: p.Biomass.Mul(oldest(biomass))}
 	})
 }
 
