@@ -59,6 +59,7 @@ func (n *node) formulaOf(name string, e syntax.Expr) formula.Expr {
 	if e == nil {
 		return formula.Const(0)
 	}
+	n.reading = name
 	x, _ := n.bindFormula(e, n.spec.attr(name).vars, n)
 	return x
 }

@@ -2,6 +2,7 @@ package dsl
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -165,14 +166,15 @@ func (s *scope) tableArguments(e *syntax.Call) (t tableCall, ok bool) {
 		}
 	}
 	if t.column < 0 && !t.sheet.failed {
-		t.column = t.soleValueColumn()
+		t.column = t.soleValueColumn(s.owner)
 	}
 	return t, !t.sheet.failed
 }
 
 var ownerColumns = []string{"fleet", "stock", "food"}
 
-func (t tableCall) soleValueColumn() int {
+// soleValueColumn returns the only column that is not a key or, of several, the one named as the attribute is.
+func (t tableCall) soleValueColumn(owner *node) int {
 	var candidates []string
 	for col, name := range t.sheet.Columns {
 		stem := strings.TrimSuffix(strings.TrimSuffix(name, "_min"), "_max")
@@ -183,6 +185,13 @@ func (t tableCall) soleValueColumn() int {
 	}
 	if len(candidates) == 1 {
 		return t.sheet.find(candidates[0])
+	}
+	if owner != nil && slices.Contains(candidates, owner.reading) {
+		return t.sheet.find(owner.reading)
+	}
+	if len(candidates) == 0 {
+		t.sheet.fail(t.Pos, "%s has no column of values", t.sheet.Name).Mendf("add one beside %s", strings.Join(t.sheet.Columns, ", "))
+		return -1
 	}
 	t.sheet.fail(t.Pos, "it is not clear which column of %s holds the values", t.sheet.Name).
 		Mendf("write %s(%q, COLUMN), with one of: %s", t.Name, t.sheet.Name, strings.Join(t.sheet.Columns, ", "))
@@ -197,14 +206,22 @@ func (t tableCall) selected() []syntax.Row {
 				return true
 			}
 		}
-		return isMissing(r.Cells[t.column])
+		return false
 	})
+	if len(t.sheet.Rows) == 0 {
+		t.sheet.b.Warnf(t.Pos, "%s has no rows", t.sheet.Name).Mendf("check that it was saved whole")
+	}
 	for col, want := range t.only {
 		if len(rows) == 0 && len(t.sheet.Rows) > 0 {
 			t.sheet.fail(t.Pos, "%s has no rows for %s %q", t.sheet.Name, t.sheet.Columns[col], want).Suggest(want, t.sheet.texts(col))
 		}
 	}
-	return rows
+	blank := func(r syntax.Row) bool { return isMissing(r.Cells[t.column]) }
+	if i := slices.IndexFunc(rows, blank); i >= 0 && t.fallback != nil && t.sheet.b.project.Gadget == nil {
+		t.sheet.b.Warnf(t.sheet.at(rows[i]), "this row has no %s, and is taken as %s, as are any others", t.sheet.Columns[t.column], syntax.FormatExpr(t.fallback)).
+			Mendf("fill it in, or remove the row if that is what it means")
+	}
+	return slices.DeleteFunc(rows, blank)
 }
 
 func (s *scope) rows(t tableCall) formula.Expr {
@@ -223,6 +240,9 @@ func (s *scope) rows(t tableCall) formula.Expr {
 			if cases[i].When[k] = column.span(r); column.v == formula.Length && column.low != column.high {
 				cases[i].When[k].Low -= 1e-9 // a midpoint on an edge belongs to the class above
 				cases[i].When[k].High -= 2e-9
+			}
+			if steps, span := len(s.model.Calendar.Months), cases[i].When[k]; column.v == formula.Step && (span.Low < 1 || span.High > float64(steps)) && !t.sheet.failed {
+				t.sheet.fail(cases[i].Pos, "step %g is not one of the year's %d", span.High, steps).Mendf("number the steps from 1, or change `steps` in the time block")
 			}
 		}
 	}
@@ -261,6 +281,9 @@ func (s *scope) holdUntilNext(t tableCall, keys []formula.Key, cases []formula.C
 	return []formula.Key{{Name: "1000·year + step =", Of: time}}
 }
 
+// rangeOrDate is text such as 1-3 or 2020/01/02, which would pass for arithmetic.
+var rangeOrDate = regexp.MustCompile(`^[0-9.]+([-/][0-9.]+)+$`)
+
 // cell binds a value of a table, which may be a formula.
 func (s *scope) cell(sh *sheet, r syntax.Row, col int) formula.Expr {
 	c := r.Cells[col]
@@ -270,7 +293,7 @@ func (s *scope) cell(sh *sheet, r syntax.Row, col int) formula.Expr {
 	e := c.Formula
 	if e == nil {
 		var err error
-		if e, err = syntax.ParseExpr(sh.at(r), c.Text); err != nil {
+		if e, err = syntax.ParseExpr(sh.at(r), c.Text); err != nil || rangeOrDate.MatchString(c.Text) {
 			sh.fail(sh.at(r), "%q in column %s is not a number or a formula", c.Text, sh.Columns[col]).Mendf("correct it, or leave it empty")
 			return formula.Const(0)
 		}

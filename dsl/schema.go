@@ -85,6 +85,7 @@ type node struct {
 	attrs    map[string]*syntax.Attr
 	labelled []*syntax.Attr
 	inner    []*syntax.Block
+	reading  string // the attribute whose formula is being bound
 }
 
 // open checks a block's contents.

@@ -69,7 +69,7 @@ func flagsOf(node *kong.Node) string {
 	flags := []string{"--help"}
 	for _, flag := range node.Flags {
 		if !flag.Hidden {
-			flags = append(flags, "--"+flag.Name)
+			flags = append(flags, "--"+strings.Join(append([]string{flag.Name}, flag.Aliases...), " --"))
 		}
 	}
 	return strings.Join(flags, " ")

@@ -34,6 +34,7 @@ func Warnings(p *dsl.Project) ([]*diag.Problem, error) {
 	in := &inspection{Simulation: sim, project: p, start: p.Model.Values(sim.Free)}
 	in.quirks()
 	in.idleParameters()
+	in.repeatedAmounts()
 	in.repeatedData()
 	in.misalignedData()
 
