@@ -29,6 +29,8 @@ func sampledBy(c *likelihood.Component) sampled {
 		return sampledFrom(t.Source)
 	case *likelihood.Index:
 		return sampledFrom(t.Source)
+	case *likelihood.Proportional:
+		return sampledFrom(t.Source)
 	case *likelihood.Statistics:
 		return sampledFrom(&t.Catch)
 	}
@@ -43,6 +45,8 @@ func sampledFrom(source likelihood.Source) sampled {
 	case *likelihood.Catch:
 		all = sampled{s.Fleets, s.Stocks}
 	case *likelihood.Recaptured:
+		all = sampled{s.Fleets, s.Stocks}
+	case *likelihood.Exploitable:
 		all = sampled{s.Fleets, s.Stocks}
 	case *likelihood.Landed:
 		all = sampled{s.Fleets, s.Stocks}

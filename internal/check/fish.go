@@ -53,7 +53,7 @@ func misfits(in *inspection) (needs []graph.Value, judge func()) {
 	}
 }
 
-// stuntedGrowth warns where the largest jump cuts growth off, and of observed lengths that no fish can grow to.
+// stuntedGrowth warns where the largest jump cuts growth off, and of observed lengths beyond L∞.
 func stuntedGrowth(in *inspection) (needs []graph.Value, judge func()) {
 	for _, m := range in.Steps {
 		for _, g := range m.Growth {
@@ -111,7 +111,7 @@ func (in *inspection) beyondReach(reach map[*stock.Stock]float64) {
 			}
 		}
 		if beyond > 0 {
-			in.Warnf(pos, "%.2g%% of the fish in %s are longer than the %g that the model's fish can grow to, up to %g", 100*beyond/total, c.Name, limit, longest).
+			in.Warnf(pos, "%.2g%% of the fish in %s are longer than %g, above which the model's fish have stopped growing, and up to %g", 100*beyond/total, c.Name, limit, longest).
 				Mendf("raise L∞ and the stock's greatest length, or put those fish in the last class")
 		}
 	}
