@@ -11,6 +11,7 @@ import (
 	"shoal/dsl/internal/syntax"
 	"shoal/ecosystem"
 	"shoal/formula"
+	"shoal/internal/advice"
 	"shoal/internal/diag"
 	"shoal/search"
 )
@@ -38,6 +39,7 @@ type Project struct {
 	Scheme    Scheme
 	Weighting search.Weighting
 	Variants  []Variant
+	Advice    advice.Plan
 
 	// Gadget is the Gadget model that it is or includes, if any.
 	Gadget   *gadget.Project
@@ -48,7 +50,7 @@ type Project struct {
 // Load reads a .shoal file, a Gadget folder or a Gadget main file. Its error holds every problem found.
 func Load(path string, options Options) (*Project, error) {
 	b := newBinder(options.DataDir)
-	b.project.Path, b.project.Options = path, options
+	b.project.Path, b.project.Options, b.project.Advice.Pos = path, options, diag.Pos{File: path}
 	x := &expander{binder: b, options: options, templates: map[string]*syntax.Template{}}
 	var given *paramFile
 	if options.Params != "" {
@@ -87,7 +89,7 @@ func Load(path string, options Options) (*Project, error) {
 
 func newBinder(dataDir string) *binder {
 	return &binder{
-		List: &diag.List{}, project: &Project{Scheme: GivenWeights}, model: &ecosystem.Model{}, files: &files{dataDir: dataDir},
+		List: &diag.List{}, project: &Project{Scheme: GivenWeights, Advice: advice.DefaultPlan()}, model: &ecosystem.Model{}, files: &files{dataDir: dataDir},
 		params: map[string]*paramVector{}, lets: map[string]*syntax.Let{}, lookups: map[lookupKey]formula.Expr{}, declared: map[[2]string]diag.Pos{},
 	}
 }

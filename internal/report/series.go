@@ -66,13 +66,16 @@ func (rd *reader) series(laid []ecosystem.Series) []Series {
 func (rd *reader) seriesOf(laid ecosystem.Series, values []float64) Series {
 	s := Series{Quantity: laid.Quantity, Stock: laid.Stock, Area: laid.Area, Whole: laid.Whole, Years: laid.Years, Values: values}
 	for i, year := range s.Years {
-		total := s.Quantity == ecosystem.Catch || s.Quantity == ecosystem.FishingMortality || s.Quantity == ecosystem.Recruitment && values[i] == 0
+		total := slices.Contains(totals, s.Quantity) || s.Quantity == ecosystem.Recruitment && values[i] == 0
 		if total && rd.partial(year) {
 			s.partial = append(s.partial, i)
 		}
 	}
 	return s
 }
+
+// totals are the quantities that add up over a year's steps.
+var totals = []ecosystem.Quantity{ecosystem.Catch, ecosystem.FishingMortality, ecosystem.Landings, ecosystem.Discards, ecosystem.Value}
 
 // partial reports whether a run of several years covers only some steps of this one.
 func (rd *reader) partial(year int) bool {
@@ -97,6 +100,7 @@ func (s Series) axis() Axis { return AxisOf(s.Quantity) }
 var units = map[ecosystem.Quantity]string{
 	ecosystem.Biomass: "kg", ecosystem.SpawningBiomass: "kg", ecosystem.Catch: "kg",
 	ecosystem.Abundance: "fish", ecosystem.Recruitment: "fish", ecosystem.FishingMortality: "per year",
+	ecosystem.Landings: "kg", ecosystem.Discards: "kg",
 	"postrecruits": "fish", "catch_number": "fish", "recruit_biomass": "kg", "postrecruit_biomass": "kg", "msy": "kg",
 }
 
@@ -105,7 +109,7 @@ func AxisOf(q ecosystem.Quantity) Axis {
 	return Axis{Label: sentence(spelling.Replace(string(q))), Unit: units[q], Zero: true}
 }
 
-var spelling = strings.NewReplacer("_", " ", "msy", "MSY", "mase", "MASE")
+var spelling = strings.NewReplacer("_", " ", "ssb", "SSB", "msy", "MSY", "mase", "MASE")
 
 // dataUnits stands for a unit that Shoal does not know.
 const dataUnits = "data's units"

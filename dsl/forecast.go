@@ -1,0 +1,197 @@
+package dsl
+
+import (
+	"cmp"
+	"slices"
+
+	"shoal/ecosystem"
+	"shoal/fleet"
+	"shoal/formula"
+	"shoal/internal/advice"
+)
+
+// yearly is what the formulas of a plan may use. They are worked out at the start of each future year.
+var yearly = formula.Year.Uses() | formula.Parameters | formula.Sizes
+
+var fishingAttrs = []attrSpec{
+	{name: "fleets", doc: "the fleets; by default all, or all that catch `stock`", optional: true},
+	{name: "stock", doc: "the species whose F is meant, or a stock of it; needed if the fleets catch several", optional: true},
+	{name: "catch", doc: "what they land in a year, kg, shared over fleets, steps and areas as in the held year; discards come on top", vars: yearly, optional: true},
+	{name: "effort", doc: "a multiple of their effort in the held year", vars: yearly, optional: true},
+	{name: "f", doc: "the fishing mortality that they cause, as results report it; a rule is a formula, such as `ices_rule(0.3, spawning_biomass(cod), 2e8)`", vars: yearly, optional: true},
+	{name: "as_modelled", doc: "let them follow their own formulas, quotas and harvest rules", otherwise: "false"},
+}
+
+var fishingSpec = &blockSpec{
+	kind: "fishing", many: true, doc: "What some fleets do in some years. Give one of `catch`, `effort`, `f` and `as_modelled`.",
+	attrs: append([]attrSpec{{name: "years", doc: "the first and last year; by default all", optional: true}}, fishingAttrs...),
+}
+
+var forecastSpec = &blockSpec{
+	kind: "forecast",
+	doc: "The future, for `shoal forecast` and `shoal refpoints`. Each future step repeats a held step: formulas see its `year`, and fleets keep its effort. " +
+		"A `fishing` block here is for the years before `from`.",
+	attrs: []attrSpec{
+		{name: "years", doc: "how many whole years to forecast", otherwise: "10"},
+		{name: "like", doc: "the year that is held; by default the last twelve months of the run", optional: true},
+		{name: "from", doc: "the year of the advice, in which scenarios begin; by default the first after the run", optional: true},
+	},
+	blocks: []*blockSpec{fishingSpec},
+}
+
+var scenarioSpec = &blockSpec{
+	kind: "scenario", labels: "NAME", many: true, attrs: fishingAttrs,
+	doc: "One way to manage the fishery in a forecast. Give a `catch`, `effort` or `f` here, or one in each of several `fishing` blocks. " +
+		"Other fleets keep their held effort.",
+	blocks: []*blockSpec{fishingSpec, {
+		kind: "gear", labels: "FLEET, …", many: true, doc: "A new mesh or new landing sizes for some fleets. Any of `retention`, `min_size` and `max_size` replaces all three.",
+		attrs: append([]attrSpec{
+			{name: "stocks", doc: "the stocks that it applies to; by default all that the fleets catch", optional: true},
+			{name: "suitability", doc: "the new selection", vars: byCell, optional: true},
+			{name: "price", doc: "the new value of a kilogram landed", vars: byCell, optional: true},
+		}, retentionAttrs...),
+	}, {
+		kind: "closure", many: true, doc: "A closed season or area.",
+		attrs: []attrSpec{
+			{name: "fleets", doc: "the fleets that are stopped; by default all", optional: true},
+			{name: "steps", doc: "the steps of the year; by default all", optional: true},
+			areasAttr,
+			{name: "effort", doc: "`lost`, or `moved` to each fleet's open steps and areas in proportion to what it has there; a share of a catch goes the same way", otherwise: "lost"},
+		},
+	}},
+}
+
+func init() {
+	addSection(section{rank: 100, blockSpec: forecastSpec, bind: bindForecast})
+	addSection(section{rank: 102, blockSpec: scenarioSpec, bind: bindScenario})
+}
+
+func bindForecast(n *node) {
+	plan, c := &n.project.Advice, n.model.Calendar
+	plan.Pos, plan.Years = n.Pos, n.integer("years", 0, MaxFutureYears)
+	if n.has("like") {
+		plan.Like = n.integer("like", c.FirstYear, c.LastYear)
+		_, err := n.model.Held(n.at("like"), plan.Like)
+		n.Add(err)
+	}
+	if n.has("from") {
+		plan.From = n.integer("from", c.LastYear+1, c.LastYear+MaxFutureYears)
+	}
+	for _, f := range n.blocks("fishing") {
+		if plan.Interim = f.addFishing(plan.Interim); plan.From <= c.LastYear+1 {
+			f.Errorf(f.Pos, "this fishing is for the years before the advice, and there are none").Mendf("add `from = %d`, or move it to a scenario", c.LastYear+2)
+		}
+	}
+}
+
+func bindScenario(n *node) {
+	n.claim("scenario")
+	s := advice.Scenario{Name: n.name()}
+	if n.has("catch") || n.has("effort") || n.has("f") || n.has("as_modelled") {
+		s.Fishing = n.addFishing(nil)
+	} else {
+		n.refuse("without catch, effort or f", "fleets", "stock")
+	}
+	for _, f := range n.blocks("fishing") {
+		s.Fishing = f.addFishing(s.Fishing)
+	}
+	for _, g := range n.blocks("gear") {
+		for _, p := range named(n.binder, g.Labels, "fleet", n.landing(), predatorName) {
+			s.Gear = g.addGear(s.Gear, p)
+		}
+	}
+	for _, c := range n.blocks("closure") {
+		closure := ecosystem.Closure{
+			Fleets: pick(c, "fleets", "fleet", n.landing(), predatorName), Steps: c.integers("steps", 1, len(n.model.Calendar.Months)),
+			Areas: c.areas(n.allAreas()), Moved: c.choice("effort", "lost", "moved") == "moved",
+		}
+		if closure.Moved && slices.ContainsFunc(s.Fishing, func(f advice.Fishing) bool {
+			return f.Effort == nil && f.Landings == nil && f.F == nil && (closure.Fleets == nil || sharesAny(f.Fleets, closure.Fleets))
+		}) {
+			c.Errorf(c.at("effort"), "the effort of fleets that fish as_modelled can't be moved").Mendf("use `lost`, or give them an effort")
+		}
+		s.Closures = append(s.Closures, closure)
+	}
+	n.project.Advice.Scenarios = append(n.project.Advice.Scenarios, s)
+}
+
+// landing returns the fleets that land fish.
+func (b *binder) landing() []*fleet.Predator {
+	return slices.DeleteFunc(slices.Clone(b.model.Web.Predators), func(p *fleet.Predator) bool { return !p.Lands() })
+}
+
+func sharesAny(a, b []*fleet.Predator) bool {
+	return slices.ContainsFunc(a, func(p *fleet.Predator) bool { return slices.Contains(b, p) })
+}
+
+// addFishing reads an order, which must not clash with the earlier ones.
+func (n *node) addFishing(earlier []advice.Fishing) []advice.Fishing {
+	f := advice.Fishing{F: n.formula("f"), Fishing: ecosystem.Fishing{
+		Pos: n.Pos, Fleets: pick(n, "fleets", "fleet", n.landing(), predatorName), Effort: n.formula("effort"), Landings: n.formula("catch"),
+	}}
+	kind := n.oneOf("catch", "effort", "f", "as_modelled")
+	if kind == "" || kind == "as_modelled" && !n.flag(kind) {
+		n.Errorf(n.Pos, "%s does not say how much to fish", n.title()).Mendf("add one of catch, effort, f and `as_modelled = true`")
+	}
+	if c, ok := cmp.Or(f.F, f.Effort, f.Landings).(formula.Const); ok && c < 0 {
+		n.Errorf(n.at(kind), "%s is %g", kind, float64(c)).Mendf("give 0 or more")
+	}
+	if n.has("years") {
+		f.From, f.Until, _ = n.span(n.value("years"), n.model.Calendar.LastYear+1, latestYear)
+	}
+	n.aim(&f)
+	for _, o := range earlier {
+		if start := max(o.From, f.From); sharesAny(o.Fleets, f.Fleets) && o.Covers(start) && f.Covers(start) {
+			n.Errorf(n.Pos, "line %d already tells one of these fleets what to do in these years", o.Pos.Line).Mendf("give each its own `fleets` or `years`")
+		}
+	}
+	return append(earlier, f)
+}
+
+// aim settles the fleets of an order and, for an F, its species.
+func (n *node) aim(f *advice.Fishing) {
+	candidates := n.model.Species()
+	if n.has("stock") {
+		candidates = n.speciesNamed(n.names("stock"))
+	}
+	byDefault := !n.has("fleets")
+	candidates = slices.DeleteFunc(candidates, func(s ecosystem.Species) bool {
+		catching := advice.Catching(n.model, s)
+		for _, p := range catching {
+			if byDefault && !slices.Contains(f.Fleets, p) {
+				f.Fleets = append(f.Fleets, p)
+			}
+		}
+		return !sharesAny(catching, f.Fleets)
+	})
+	switch {
+	case n.Err() != nil:
+	case len(candidates) == 0:
+		n.Errorf(n.Pos, "no fleet here lands fish of the stock").Mendf("check `fleets` and `stock`")
+	case len(candidates) > 1 && f.F != nil:
+		n.Errorf(n.at("f"), "these fleets catch several species, so it is not clear whose F this is").Mendf("add `stock = %s`", candidates[0].Stocks[0].Name)
+	default:
+		f.Species = candidates[0]
+	}
+}
+
+// addGear changes a fleet's links, on top of what earlier blocks did to them.
+func (n *node) addGear(all []ecosystem.Gear, p *fleet.Predator) []ecosystem.Gear {
+	i := slices.IndexFunc(all, func(g ecosystem.Gear) bool { return g.Fleet == p })
+	if i < 0 {
+		i, all = len(all), append(all, ecosystem.Gear{Fleet: p, Diet: slices.Clone(p.Diet)})
+	}
+	stocks, changed := n.stocks("stocks"), false
+	for k, old := range all[i].Diet {
+		if old.Prey.Stock != nil && (stocks == nil || slices.Contains(stocks, old.Prey.Stock)) {
+			link := *old
+			link.Suitability, link.Price = cmp.Or(n.formula("suitability"), old.Suitability), cmp.Or(n.formula("price"), old.Price)
+			n.retention(&link)
+			all[i].Diet[k], changed = &link, true
+		}
+	}
+	if !changed {
+		n.Errorf(n.Pos, "%s catches none of these stocks", p.Name).Mendf("check `stocks`")
+	}
+	return all
+}

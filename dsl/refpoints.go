@@ -1,0 +1,132 @@
+package dsl
+
+import (
+	"math"
+	"slices"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/ecosystem"
+	"shoal/formula"
+	"shoal/internal/advice"
+)
+
+// MaxFutureYears is the longest that a model is carried on.
+const MaxFutureYears = 1000
+
+var futureRecruitmentSpec = &blockSpec{
+	kind: "future_recruitment", labels: "SPECIES, …", many: true,
+	doc: "The recruits of some species in forecasts and reference points. A stock's name stands for its species. Curves are fitted by least squares on ln R.",
+	attrs: []attrSpec{
+		{name: "curve", optional: true, doc: "`constant`, `hockey_stick`, `beverton_holt`, `ricker`, or `own` for the model's formulas at their mean over the years; " +
+			"by default `own` if those depend on the stock, and else `hockey_stick`"},
+		{name: "number", doc: "the recruits of a year, in place of a curve; `spawners` is spawning biomass", vars: yearly | formula.Spawners.Uses(), optional: true},
+		{name: "years", doc: "the past years whose recruits count; by default every whole one", optional: true},
+		{name: "lag", doc: "the years from spawning to recruitment; by default the recruits' age", optional: true},
+		{name: "noise", doc: "`lognormal`, `resampled` from the residuals, or `none`; by default lognormal, or none for a `number` without `sd`", optional: true},
+		{name: "sd", doc: "of lognormal noise, on a log scale; by default that of the residuals", optional: true},
+		{name: "autocorrelation", doc: "of lognormal noise, from one year to the next; by default that of the residuals", optional: true},
+	},
+}
+
+var refpointsSpec = &blockSpec{
+	kind: "refpoints", doc: "Settings of `shoal refpoints`.",
+	attrs: []attrSpec{
+		{name: "blim", doc: "as `blim SPECIES = …`: the limit on spawning biomass, also for a forecast's risk; by default the breakpoint of a hockey stick", labelled: true, optional: true},
+		{name: "sigma", doc: "Bpa = Blim·exp(1.645·sigma)", otherwise: "0.2"},
+		{name: "spr", doc: "find the F that leaves each of these percentages of the unfished spawning biomass per recruit", otherwise: "[30, 40]"},
+		{name: "max_f", doc: "the highest F to try", otherwise: "2"},
+		{name: "years", doc: "how long a stock is given to settle", otherwise: "200"},
+		{name: "catch_weights", doc: "for a csa: the weight in the catch at each age, from that of recruits", optional: true},
+	},
+}
+
+func init() {
+	addSection(section{rank: 104, blockSpec: futureRecruitmentSpec, bind: bindFutureRecruitment})
+	addSection(section{rank: 106, blockSpec: refpointsSpec, bind: bindRefpoints})
+}
+
+// speciesNamed returns the species that have some names, or have stocks of those names.
+func (b *binder) speciesNamed(names []*syntax.Name) []ecosystem.Species {
+	type alias struct {
+		name string
+		ecosystem.Species
+	}
+	var aliases []alias
+	for _, s := range b.model.Species() {
+		aliases = append(aliases, alias{s.Name, s})
+		for _, st := range s.Stocks {
+			aliases = append(aliases, alias{st.Name, s})
+		}
+	}
+	var found []ecosystem.Species
+	for _, a := range named(b, names, "species", aliases, func(a alias) string { return a.name }) {
+		if !slices.ContainsFunc(found, func(s ecosystem.Species) bool { return s.Name == a.Name }) {
+			found = append(found, a.Species)
+		}
+	}
+	return found
+}
+
+func bindFutureRecruitment(n *node) {
+	c := n.model.Calendar
+	r := advice.Recruitment{Pos: n.Pos, Number: n.formula("number"), Years: n.integers("years", c.FirstYear, c.LastYear)}
+	switch n.oneOf("curve", "number") {
+	case "curve":
+		r.Shape = advice.Shape(n.choice("curve", "constant", "hockey_stick", "beverton_holt", "ricker", "own"))
+	case "number":
+		r.Shape = advice.Given
+	}
+	if n.has("noise") {
+		if r.Noise = advice.Noise(n.choice("noise", "lognormal", "resampled", "none")); r.Noise != advice.Lognormal {
+			n.refuse("unless the noise is lognormal", "sd", "autocorrelation")
+		}
+	}
+	if n.has("lag") {
+		r.Lag = new(n.integer("lag", 0, maxAge))
+	}
+	if n.has("sd") {
+		r.SD = new(n.positive("sd"))
+	}
+	if n.has("autocorrelation") {
+		if r.Autocorrelation = new(n.number("autocorrelation")); math.Abs(*r.Autocorrelation) >= 1 {
+			n.Errorf(n.at("autocorrelation"), "the autocorrelation is %g", *r.Autocorrelation).Mendf("give a number between -1 and 1")
+		}
+	}
+	for _, s := range n.speciesNamed(n.Labels) {
+		if n.claimAt("future recruitment", s.Name, n.Pos) {
+			n.project.Advice.Recruitment[s.Name] = r
+		}
+	}
+}
+
+func bindRefpoints(n *node) {
+	const leastYears = 10
+	plan := &n.project.Advice
+	plan.Sigma, plan.MaxF, plan.Horizon = n.positive("sigma"), n.positive("max_f"), n.integer("years", leastYears, MaxFutureYears)
+	plan.SPR, plan.CatchWeights = n.between("spr", n.value("spr"), 100), n.between("catch_weights", n.value("catch_weights"), math.Inf(1))
+	for _, a := range n.labelled {
+		limit := n.between("blim", a.Value, math.Inf(1))
+		for _, s := range n.speciesNamed([]*syntax.Name{a.Label}) {
+			if len(limit) != 1 {
+				n.Errorf(a.Pos, "a species has one blim").Mendf("give one number")
+			} else if n.claimAt("blim", s.Name, a.Pos) {
+				plan.Blim[s.Name] = limit[0]
+			}
+		}
+	}
+}
+
+// between reads a list of numbers above 0 and below a limit.
+func (b *binder) between(what string, e syntax.Expr, limit float64) []float64 {
+	var all []float64
+	for _, item := range b.items(e) {
+		x, ok := b.constant(item)
+		switch all = append(all, x); {
+		case ok && x <= 0:
+			b.Errorf(item.Position(), "%s is %g", what, x).Mendf("give a number above 0")
+		case ok && x >= limit:
+			b.Errorf(item.Position(), "%s is %g", what, x).Mendf("give a number below %g", limit)
+		}
+	}
+	return all
+}

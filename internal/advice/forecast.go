@@ -1,0 +1,325 @@
+package advice
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"shoal/ecosystem"
+	"shoal/fleet"
+	"shoal/formula"
+	"shoal/internal/diag"
+	"shoal/internal/graph"
+)
+
+// Forecast is the outcome of each scenario. All scenarios meet the same parameters and the same luck.
+type Forecast struct {
+	// First is the model's first year, Present its last, From that of the advice, and Last the forecast's last.
+	First, Present, From, Last int
+	Runs                       int
+	Curves                     []*Curve
+	Limits                     map[string]Limit // by species
+	Outcomes                   []*Outcome
+}
+
+// Outcome is what a scenario leads to.
+type Outcome struct {
+	Name    string
+	Fans    []*Fan
+	Targets []Target
+	// Catches is the year of the advice in the central run, step by step.
+	Catches []Catch
+	// Failed counts the runs that were left out because their results were not numbers.
+	Failed int
+}
+
+// Levels are the shares of runs that lie below each of a Fan's quantiles.
+var Levels = [...]float64{0.05, 0.25, 0.5, 0.75, 0.95}
+
+// Fan is a quantity in each year from the model's first. What is counted at the start of a year runs a year past the last.
+type Fan struct {
+	Species  string
+	Quantity ecosystem.Quantity
+	// Central is the run at the parameters' values, without noise.
+	Central, Mean []float64
+	Quantiles     [len(Levels)][]float64
+	// For spawning biomass with a limit: the share of runs that are below it in each year, and in any year after the advice.
+	Risk    []float64
+	AnyRisk float64
+
+	at span
+}
+
+// Fan returns one of the outcome's fans, or nil.
+func (o *Outcome) Fan(species string, q ecosystem.Quantity) *Fan {
+	if i := slices.IndexFunc(o.Fans, func(f *Fan) bool { return f.Species == species && f.Quantity == q }); i >= 0 {
+		return o.Fans[i]
+	}
+	return nil
+}
+
+// Target is a catch or an F that some fleets were set in a year, and how they fared.
+type Target struct {
+	Fleets   []*fleet.Predator
+	Quantity ecosystem.Quantity
+	Year     int
+	// Wanted and Got are of the central run. Missed is the share of all runs that fell short.
+	Wanted, Got, Missed float64
+
+	wanted, got int // outputs
+	scale       int // for an F, the input that is the effort for each unit of it
+}
+
+// Shortfall is what the central run lacked, beyond rounding.
+func (t Target) Shortfall() float64 { return t.shortfall(t.Wanted, t.Got) }
+
+func (t Target) shortfall(wanted, got float64) float64 {
+	slack := 1e-6
+	if t.Quantity == ecosystem.FishingMortality {
+		slack = 10 * roughly
+	}
+	if got >= wanted*(1-slack) {
+		return 0
+	}
+	return wanted - got
+}
+
+// How nearly a target F is met, in the central run and in the others.
+const exactly, roughly = 1e-10, 1e-4
+
+// Project forecasts each scenario of a plan.
+func Project(ctx context.Context, m *ecosystem.Model, plan Plan, s Settings) (*Forecast, error) {
+	c := m.Calendar
+	f := &Forecast{First: c.FirstYear, Present: c.LastYear, From: cmp.Or(plan.From, c.LastYear+1), Last: c.LastYear + plan.Years, Limits: map[string]Limit{}}
+	switch {
+	case len(m.Stocks) == 0:
+		return nil, diag.Errorf(plan.Pos, "the model has no stock to carry forward").Mendf("forecasts need `stock` blocks; `shoal refpoints` also takes csa and length_sra")
+	case plan.Years > 0 && f.From > f.Last:
+		return nil, diag.Errorf(plan.Pos, "the scenarios begin in %d, after the forecast has ended in %d", f.From, f.Last).Mendf("forecast more years")
+	}
+	var drawn []int
+	if s.Draws != nil {
+		drawn = m.Estimated()
+	}
+	o, err := newOutlook(m, plan, drawn, plan.Years)
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range o.parents {
+		f.Curves = append(f.Curves, p.curve)
+	}
+	for _, species := range o.species {
+		f.Limits[species.Name] = o.limit(species.Name)
+	}
+	if f.Runs = max(s.Runs, 1); s.Runs == 0 || s.Draws == nil && !o.random() {
+		f.Runs = 1
+	}
+	starts := slices.Repeat([][]float64{o.central}, f.Runs)
+	if s.Runs > 0 {
+		if err := inParallel(ctx, s, o.past, f.Runs, func(e *graph.Evaluator, run int) { starts[run] = o.replicate(e, s, run) }); err != nil {
+			return nil, err
+		}
+	}
+	for _, scenario := range plan.ScenariosOf(m) {
+		p, err := f.lay(o, scenario)
+		if err == nil {
+			err = p.run(ctx, s, starts)
+		}
+		if err != nil {
+			return nil, err
+		}
+		f.Outcomes = append(f.Outcomes, p.Outcome)
+	}
+	return f, nil
+}
+
+// projection is a scenario, compiled.
+type projection struct {
+	*Forecast
+	*Outcome
+	sim     *ecosystem.Simulation
+	program *graph.Program
+	central []float64 // inputs
+}
+
+func (f *Forecast) lay(o *outlook, scenario Scenario) (*projection, error) {
+	d, future := o.clone(), o.future(0)
+	if f.Last > f.Present {
+		future.Years = f.Last - f.Present + 1 // to see the stock that the last year leaves
+	}
+	orders := slices.Concat(within(o.plan.Interim, f.Present+1, f.From-1), within(scenario.Fishing, f.From, f.Last))
+	scales := make([]int, len(orders))
+	for i, order := range orders {
+		if order.F != nil {
+			order.Effort, scales[i] = d.yearly("effort", order.From, order.Until)
+			order.Effort = formula.Product(order.Effort, order.F)
+		}
+		future.Fishing = append(future.Fishing, order.Fishing)
+	}
+	for _, g := range scenario.Gear {
+		g.From = f.From
+		future.Gear = append(future.Gear, g)
+	}
+	for _, c := range scenario.Closures {
+		c.From = f.From
+		future.Closures = append(future.Closures, c)
+	}
+	sim, err := d.simulate(future)
+	if err != nil {
+		return nil, err
+	}
+	p := &projection{Forecast: f, Outcome: &Outcome{Name: scenario.Name}, sim: sim, central: d.Values(d.free)}
+	copy(p.central, o.central)
+	var out outputs
+	for _, species := range o.species {
+		for _, q := range everywhere(sim.Model, species).Quantities(sim.History) {
+			last := f.Last
+			if q == ecosystem.Biomass || q == ecosystem.SpawningBiomass || q == ecosystem.Abundance {
+				last = sim.Model.Calendar.LastYear
+			}
+			p.Fans = append(p.Fans, &Fan{Species: species.Name, Quantity: q, at: out.series(sim, species, q, f.First, last)})
+		}
+	}
+	for i, order := range orders {
+		for year := order.From; year <= order.Until && (order.F != nil || order.Landings != nil); year++ {
+			p.addTarget(&out, order, year, scales[i]+year-order.From)
+		}
+	}
+	p.program, err = out.compile(sim)
+	return p, err
+}
+
+// within cuts orders to some years.
+func within(orders []Fishing, from, until int) []Fishing {
+	var cut []Fishing
+	for _, order := range orders {
+		if order.From, order.Until = max(order.From, from), min(cmp.Or(order.Until, until), until); order.From <= order.Until {
+			cut = append(cut, order)
+		}
+	}
+	return cut
+}
+
+func (p *projection) addTarget(out *outputs, order Fishing, year, scale int) {
+	first, end := p.sim.Model.Calendar.Year(year)
+	env, g := p.sim.Steps[first].WithNumber(formula.Year, float64(year)), p.sim.Env.Graph
+	t := Target{Fleets: order.Fleets, Year: year, Quantity: ecosystem.Landings, scale: scale}
+	wanted, got := order.Landings, g.Scalar(0)
+	if order.F != nil {
+		t.Quantity, wanted = ecosystem.FishingMortality, order.F
+		got = everywhere(p.sim.Model, order.Species).Mortality(p.sim.History, p.sim.Web.Killers(order.Fleets), year)
+	}
+	for index := first; index < end && order.F == nil; index++ {
+		for _, f := range order.Fleets {
+			for _, feeding := range p.sim.Steps[index].Feeding {
+				got = got.Add(feeding.Landed(g, f))
+			}
+		}
+	}
+	t.wanted, t.got = out.add(formula.Positive(env.Eval(wanted))), out.add(got)
+	p.Targets = append(p.Targets, t)
+}
+
+// meet evaluates the program, and corrects the efforts in x until every target F is met or is out of reach.
+// F is nearly proportional to the year's own effort, so secant steps on a log scale need few rounds.
+func (p *projection) meet(e *graph.Evaluator, x []float64, tolerance float64) []float64 {
+	const rounds, farthest = 40, 3.0
+	miss, step := make([]float64, len(p.Targets)), make([]float64, len(p.Targets))
+	for round := 1; ; round++ {
+		results, met := e.Eval(x), true
+		for i, t := range p.Targets {
+			wanted, got := results[t.wanted], results[t.got]
+			if t.Quantity != ecosystem.FishingMortality || !(wanted > 0 && got > 0) || round == rounds {
+				continue
+			}
+			now, slope := math.Log(got/wanted), 1.0
+			if step[i] != 0 {
+				slope = min(max((now-miss[i])/step[i], 0.7), 5)
+			}
+			miss[i], step[i] = now, min(max(-now/slope, -farthest), farthest)
+			x[t.scale] *= math.Exp(step[i])
+			met = met && math.Abs(now) <= tolerance
+		}
+		if met {
+			return slices.Clone(results)
+		}
+	}
+}
+
+func (p *projection) run(ctx context.Context, s Settings, starts [][]float64) error {
+	central := p.meet(p.program.NewEvaluator(), p.central, exactly)
+	if notFinite(central) {
+		where, _ := p.program.Blame(p.central)
+		return fmt.Errorf("scenario %s gives results that are not numbers; this first arose in the %s of %s in %v: check the formulas there",
+			p.Name, where.Process, where.Subject, p.sim.Model.Calendar.At(where.Step))
+	}
+	runs := make([][]float64, len(starts))
+	if err := inParallel(ctx, s, p.program, len(runs), func(e *graph.Evaluator, run int) {
+		x := slices.Clone(p.central)
+		copy(x, starts[run])
+		runs[run] = p.meet(e, x, roughly)
+	}); err != nil {
+		return err
+	}
+	if runs = slices.DeleteFunc(runs, notFinite); len(runs) == 0 {
+		return fmt.Errorf("no random run of scenario %s gives numbers: check the parameter draws and the noise", p.Name)
+	}
+	p.Failed = len(starts) - len(runs)
+	for _, fan := range p.Fans {
+		fan.summarise(central, runs)
+		if limit := p.Limits[fan.Species].Biomass; fan.Quantity == ecosystem.SpawningBiomass && limit > 0 {
+			fan.assess(runs, limit, p.From+1-p.First)
+		}
+	}
+	for i, t := range p.Targets {
+		t.Wanted, t.Got = central[t.wanted], central[t.got]
+		t.Missed = shareOf(runs, func(run []float64) bool { return t.shortfall(run[t.wanted], run[t.got]) > 0 })
+		p.Targets[i] = t
+	}
+	if p.From <= p.Last {
+		p.Catches = catchesOf(p.sim, p.central, p.From)
+	}
+	return nil
+}
+
+func notFinite(xs []float64) bool {
+	return slices.ContainsFunc(xs, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
+}
+
+func shareOf(runs [][]float64, counts func(run []float64) bool) float64 {
+	n := 0
+	for _, run := range runs {
+		if counts(run) {
+			n++
+		}
+	}
+	return float64(n) / float64(len(runs))
+}
+
+func (f *Fan) summarise(central []float64, runs [][]float64) {
+	f.Central = f.at.of(central)
+	column := make([]float64, len(runs))
+	for year := range f.Central {
+		for i, run := range runs {
+			column[i] = f.at.of(run)[year]
+		}
+		slices.Sort(column)
+		f.Mean = append(f.Mean, stat.Mean(column, nil))
+		for i, level := range Levels {
+			f.Quantiles[i] = append(f.Quantiles[i], quantile(level, column))
+		}
+	}
+}
+
+// assess works out the risks. after is the index of the first year that the advice affects.
+func (f *Fan) assess(runs [][]float64, limit float64, after int) {
+	below := func(x float64) bool { return x < limit }
+	for year := range f.Central {
+		f.Risk = append(f.Risk, shareOf(runs, func(run []float64) bool { return below(f.at.of(run)[year]) }))
+	}
+	f.AnyRisk = shareOf(runs, func(run []float64) bool { return slices.ContainsFunc(f.at.of(run)[min(after, len(f.Central)):], below) })
+}

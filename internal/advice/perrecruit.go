@@ -1,0 +1,110 @@
+package advice
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"shoal/ecosystem"
+	"shoal/fleet"
+	"shoal/formula"
+	"shoal/internal/graph"
+	"shoal/stock"
+)
+
+// perRecruit is the species' equilibrium at its mean recruitment, for one recruit.
+func (s *study) perRecruit(effort float64) State {
+	at := s.fixed.at(effort)[s.index]
+	return State{Species: at.Species, F: at.F, Yield: at.Yield / at.Recruits, Spawners: at.Spawners / at.Recruits, Biomass: at.Biomass / at.Recruits, Recruits: 1}
+}
+
+func (s *study) perRecruitPoints(ageOnly func(effort float64) State) {
+	unfished := s.perRecruit(0).Spawners
+	if s.set("spr0", unfished); len(s.efforts) == 1 {
+		return
+	}
+	s.yieldPoints("", s.perRecruit)
+	s.yieldPoints("_age_only", ageOnly)
+	if math.IsNaN(s.Get("fmax")) {
+		s.Notes = append(s.Notes, fmt.Sprintf("%s has no Fmax: its yield per recruit still rises at the highest F tried", s.Stock))
+	}
+	for _, percent := range s.plan.SPR {
+		effort := crossing(s.efforts, func(effort float64) float64 { return s.perRecruit(effort).Spawners - unfished*percent/100 })
+		if math.IsNaN(effort) {
+			s.Notes = append(s.Notes, fmt.Sprintf("no F that was tried brings the spawners per recruit of %s down to %g%%", s.Stock, percent))
+		} else {
+			s.set(fmt.Sprintf("f_spr%g", percent), s.perRecruit(effort).F)
+		}
+	}
+}
+
+// yieldPoints sets Fmax, and F0.1, at which yield per recruit rises a tenth as fast with F as it does at 0.
+func (s *study) yieldPoints(suffix string, at func(effort float64) State) {
+	h := 1e-3 * s.efforts[1]
+	slope := func(effort float64) float64 {
+		below, above := at(max(0, effort-h)), at(effort+h)
+		return (above.Yield - below.Yield) / (above.F - below.F)
+	}
+	if effort := crossing(s.efforts, func(effort float64) float64 { return slope(effort) - 0.1*slope(0) }); !math.IsNaN(effort) {
+		s.set("f0.1"+suffix, at(effort).F)
+	}
+	if effort := peak(s.efforts, func(effort float64) float64 { return at(effort).Yield }); !math.IsNaN(effort) {
+		s.set("fmax"+suffix, at(effort).F)
+		s.set("ypr_max"+suffix, at(effort).Yield)
+	}
+}
+
+// ageOnly returns the classic per-recruit model. It takes F, M, yield and spawners at age from the equilibrium
+// at the held effort, so the two agree there, and then scales F while weight and maturity at age stay as they are.
+func (s *study) ageOnly() func(effort float64) State {
+	laid := s.atAge(s.fixed.sim)
+	s.fixed.x[s.fixed.effort] = 1
+	read, present := s.fixed.sim.Read(s.fixed.x, laid), s.fixed.at(1)[s.index]
+	fishing, natural, yield, spawners := read[laid[0]], read[laid[1]], read[laid[2]], read[laid[3]]
+	dying := func(z float64) float64 { return -math.Expm1(-max(z, 1e-12)) }
+	return func(effort float64) State {
+		if len(fishing) == 1 {
+			return State{F: math.NaN(), Yield: math.NaN(), Spawners: math.NaN()}
+		}
+		at := State{Species: s.Stock, F: effort * present.F, Recruits: 1}
+		alive := 1 / present.Recruits // as a multiple of the fish at the held effort
+		for age, f := range fishing {
+			then, now := max(natural[age]+f, 1e-12), max(natural[age]+effort*f, 1e-12)
+			if age == len(fishing)-1 {
+				alive *= dying(then) / dying(now) // the plus group
+			}
+			at.Yield += alive * yield[age] * effort * (dying(now) / now) / (dying(then) / then)
+			at.Spawners += alive * spawners[age]
+			alive *= math.Exp(then - now)
+		}
+		return at
+	}
+}
+
+// atAge lays out F, all other mortality, landings and spawning biomass in the last year of a long run.
+func (s *study) atAge(sim *ecosystem.Simulation) []graph.Value {
+	sel := everywhere(sim.Model, s.subject.Species)
+	eaters := slices.DeleteFunc(slices.Clone(sim.Web.Predators), func(p *fleet.Predator) bool { return p.Stock == nil })
+	zeros := sim.Env.Graph.Zeros(sel.Ages().Len(), 1)
+	natural, yield, spawners := sel.MortalityAtAge(sim.History, eaters, s.last), zeros, zeros
+	first, end := sim.Model.Calendar.Year(s.last)
+	for index := first; index < end; index++ {
+		m, numbers, deaths := &sim.Steps[index], zeros, zeros
+		sel.Each(func(st *stock.Stock, area int) {
+			fish, rate := m.Start[st.Index][area].Numbers, formula.Positive(st.Cells(m.In(area).Env).Eval(st.Mortality))
+			numbers, deaths = numbers.Add(sel.ByAge(st, fish)), deaths.Add(sel.ByAge(st, fish.Mul(rate)))
+			if index == first {
+				spawners = spawners.Add(sel.ByAge(st, ecosystem.MatureBiomass(m, st, area)))
+			}
+			for substep := range m.Feeding[area] {
+				for _, f := range s.fleets {
+					for _, haul := range m.Feeding[area][substep:substep+1].Catch(m.Here, f, sim.Web.PreyOf(st), true) {
+						yield = yield.Add(sel.ByAge(st, haul.Fish.Biomass.Mul(haul.Share)))
+					}
+				}
+			}
+		})
+		natural = natural.Add(deaths.Ratio(numbers).Times(m.Step.Dt))
+	}
+	return []graph.Value{sel.MortalityAtAge(sim.History, sim.Web.Killers(s.fleets), s.last), natural, yield, spawners}
+}

@@ -1,0 +1,93 @@
+// Package advice is forecasts and reference points.
+//
+// Both carry the model on with [ecosystem.Model.Forward]. Future recruits and fishing effort are inputs
+// of the graph, so one compiled program serves every replicate, parameter draw and level of F.
+// An equilibrium is the end of a long run.
+package advice
+
+import (
+	"cmp"
+	"runtime"
+
+	"shoal/ecosystem"
+	"shoal/formula"
+	"shoal/internal/diag"
+)
+
+// Plan is what a model file says about the future. Start from DefaultPlan.
+type Plan struct {
+	Pos diag.Pos
+	// Years is the number of whole years to forecast, and Like is as in [ecosystem.Future].
+	Years, Like int
+	// From is the year of the advice, in which the scenarios begin; 0 for the first whole future year.
+	From int
+	// Interim is the fishing before that.
+	Interim   []Fishing
+	Scenarios []Scenario
+	// Recruitment and Blim go by the name of a species.
+	Recruitment map[string]Recruitment
+	Blim        map[string]float64
+
+	// Horizon is the years that a stock is given to settle, and MaxF the highest F that is tried.
+	Horizon int
+	MaxF    float64
+	// SPR is percentages of the unfished spawning biomass per recruit.
+	SPR []float64
+	// Sigma is the standard deviation of the log of an estimate of spawning biomass.
+	Sigma float64
+	// CatchWeights is the weight in the catch at each age of a CSA stock, from that of recruits.
+	CatchWeights []float64
+}
+
+// DefaultPlan is that of a model that says nothing.
+func DefaultPlan() Plan {
+	return Plan{
+		Years: 10, Horizon: 200, MaxF: 2, SPR: []float64{30, 40}, Sigma: 0.2,
+		Recruitment: map[string]Recruitment{}, Blim: map[string]float64{},
+	}
+}
+
+// ScenariosOf returns the plan's scenarios or, if it has none, the held effort and no fishing.
+func (p Plan) ScenariosOf(m *ecosystem.Model) []Scenario {
+	if p.Scenarios != nil {
+		return p.Scenarios
+	}
+	stop := ecosystem.Fishing{Fleets: m.Web.Predators, Effort: formula.Const(0)}
+	return []Scenario{{Name: "status_quo"}, {Name: "no_fishing", Fishing: []Fishing{{Fishing: stop}}}}
+}
+
+// Scenario is one way to manage the fishery. Fleets that it does not name keep their last effort.
+type Scenario struct {
+	Name     string
+	Fishing  []Fishing
+	Gear     []ecosystem.Gear
+	Closures []ecosystem.Closure
+}
+
+// Fishing adds a third kind of order to those that the simulator knows.
+type Fishing struct {
+	ecosystem.Fishing
+	// F, if set, is the fishing mortality that the fleets are to cause in Species, as results report it.
+	F       formula.Expr
+	Species ecosystem.Species
+}
+
+// Settings steer the random runs.
+type Settings struct {
+	Runs    int
+	Seed    uint64
+	Threads int // 0 for all cores
+	// Draws, if set, are values of the model's estimated parameters, a row for each.
+	Draws [][]float64
+}
+
+func (s Settings) threads() int { return cmp.Or(s.Threads, runtime.GOMAXPROCS(0)) }
+
+// everywhere selects a species in all areas.
+func everywhere(m *ecosystem.Model, species ecosystem.Species) ecosystem.Selection {
+	sel := ecosystem.Selection{Stocks: species.Stocks}
+	for area := range m.Areas {
+		sel.Areas = append(sel.Areas, area)
+	}
+	return sel
+}

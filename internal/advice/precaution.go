@@ -1,0 +1,111 @@
+package advice
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/interp"
+	"gonum.org/v1/gonum/stat"
+
+	"shoal/ecosystem"
+	"shoal/internal/graph"
+)
+
+// Trial is many long runs at one effort with random recruits, pooled over runs and years.
+type Trial struct {
+	Effort, F float64
+	// Yield and Spawners are medians, LowSpawners the 5th percentile, and Risk the share below Blim.
+	Yield, Spawners, LowSpawners, Risk float64
+}
+
+// precaution sets the points that ICES finds by simulation. The runs last half the horizon, and their second half counts.
+// All efforts meet the same luck, so the results are smooth in effort and can be interpolated.
+func (s *study) precaution(ctx context.Context, settings Settings, limit float64) error {
+	const trials = 25
+	var out outputs
+	last := s.last - s.plan.Horizon/2
+	first := last - s.plan.Horizon/4
+	spawners := out.series(s.renewed.sim, s.subject.Species, ecosystem.SpawningBiomass, first, last)
+	yields := out.series(s.renewed.sim, s.subject.Species, ecosystem.Landings, first, last)
+	program, err := out.compile(s.renewed.sim)
+	if err != nil {
+		return err
+	}
+	if !s.random() {
+		settings.Runs = 1
+		s.Notes = append(s.Notes, "the recruits of "+s.Stock+" have no noise, so Fp05 is hardly below Flim; give `sd` in future_recruitment")
+	}
+	efforts := floats.Span(make([]float64, trials), 0, s.beyond(limit))
+	results := make([][]float64, trials*settings.Runs)
+	if err := inParallel(ctx, settings, program, settings.Runs, func(e *graph.Evaluator, run int) {
+		x := slices.Clone(s.renewed.x)
+		copy(x, s.replicate(nil, settings, run))
+		for i, effort := range efforts {
+			x[s.renewed.effort] = effort
+			results[i*settings.Runs+run] = slices.Clone(e.Eval(x))
+		}
+	}); err != nil {
+		return err
+	}
+	for i, effort := range efforts {
+		runs := results[i*settings.Runs:][:settings.Runs]
+		biomass := pooled(runs, spawners)
+		below, _ := slices.BinarySearch(biomass, limit)
+		s.Trials = append(s.Trials, Trial{
+			Effort: effort, F: s.mortality(effort), Yield: quantile(0.5, pooled(runs, yields)),
+			Spawners: quantile(0.5, biomass), LowSpawners: quantile(0.05, biomass), Risk: float64(below) / float64(len(biomass)),
+		})
+	}
+	s.readTrials(efforts, limit)
+	return nil
+}
+
+// beyond is an effort that lies past both Flim and Fmsy.
+func (s *study) beyond(limit float64) float64 {
+	for _, l := range s.Levels[1:] {
+		if l.States[s.index].Spawners < limit/2 && !(l.Effort < 1.5*s.Get("effort_msy")) {
+			return l.Effort
+		}
+	}
+	return s.efforts[len(s.efforts)-1]
+}
+
+func (s *study) readTrials(efforts []float64, limit float64) {
+	smooth := func(of func(Trial) float64) func(float64) float64 {
+		values := make([]float64, len(efforts))
+		for i, t := range s.Trials {
+			values[i] = of(t)
+		}
+		var spline interp.AkimaSpline
+		_ = spline.Fit(efforts, values) // efforts rise
+		return spline.Predict
+	}
+	median, low := smooth(func(t Trial) float64 { return t.Spawners - limit }), smooth(func(t Trial) float64 { return t.LowSpawners - limit })
+	best := peak(efforts, smooth(func(t Trial) float64 { return t.Yield }))
+	for _, p := range []Point{{"flim", crossing(efforts, median)}, {"fp05", crossing(efforts, low)}, {"fmsy_stochastic", best}} {
+		if math.IsNaN(p.Value) {
+			s.warnf("%s has no %s between no fishing and F = %.3g", s.Stock, p.Name, s.Trials[len(efforts)-1].F)
+		} else {
+			s.set(p.Name, s.mortality(p.Value))
+		}
+	}
+	if !math.IsNaN(best) {
+		s.set("msy_btrigger", low(best)+limit)
+	}
+}
+
+// pooled returns some outputs of all runs, in order of size.
+func pooled(runs [][]float64, at span) []float64 {
+	var all []float64
+	for _, run := range runs {
+		all = append(all, at.of(run)...)
+	}
+	slices.Sort(all)
+	return all
+}
+
+func quantile(level float64, sorted []float64) float64 {
+	return stat.Quantile(level, stat.Empirical, sorted, nil)
+}

@@ -1,0 +1,93 @@
+package advice
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"shoal/ecosystem"
+	"shoal/formula"
+	"shoal/internal/graph"
+)
+
+// draft is a model that is gathering the inputs of its graph.
+type draft struct {
+	*ecosystem.Model
+	free []int
+}
+
+func (d draft) clone() *draft { return &draft{d.Clone(), slices.Clone(d.free)} }
+
+// input adds an input, and returns its formula and its place.
+func (d *draft) input(name string, value float64) (formula.Expr, int) {
+	x, index := d.AddInput(name, value)
+	d.free = append(d.free, index)
+	return x, len(d.free) - 1
+}
+
+// yearly adds an input of 1 for each of some years, and returns their formula and the place of the first.
+func (d *draft) yearly(name string, first, last int) (formula.Expr, int) {
+	x, indices := d.AddYearly(name, first, last, 1)
+	d.free = append(d.free, indices...)
+	return x, len(d.free) - len(indices)
+}
+
+func (d *draft) simulate(f ecosystem.Future) (*ecosystem.Simulation, error) {
+	m, err := d.Forward(f)
+	if err != nil {
+		return nil, err
+	}
+	return m.Simulate(d.free)
+}
+
+// outputs gathers the scalars that a program is to work out.
+type outputs []graph.Value
+
+// add returns the place of a value among the results.
+func (o *outputs) add(v graph.Value) int {
+	*o = append(*o, v)
+	return len(*o) - 1
+}
+
+// span is the places of some outputs that lie together.
+type span struct{ from, to int }
+
+func (s span) of(results []float64) []float64 { return results[s.from:s.to:s.to] }
+
+// yearly adds a value for each of some years.
+func (o *outputs) yearly(first, last int, value func(year int) graph.Value) span {
+	from := len(*o)
+	for year := first; year <= last; year++ {
+		o.add(value(year))
+	}
+	return span{from, len(*o)}
+}
+
+// series adds a quantity of a species.
+func (o *outputs) series(sim *ecosystem.Simulation, species ecosystem.Species, q ecosystem.Quantity, first, last int) span {
+	sel := everywhere(sim.Model, species)
+	return o.yearly(first, last, func(year int) graph.Value { return sel.Yearly(sim.History, q, year) })
+}
+
+// compile also reports what went wrong in laying the outputs out.
+func (o outputs) compile(sim *ecosystem.Simulation) (*graph.Program, error) {
+	return sim.Env.Graph.Compile(o...), sim.Env.Problems.Err()
+}
+
+// inParallel calls do for each of n runs, with an evaluator that no other call is using.
+func inParallel(ctx context.Context, s Settings, program *graph.Program, n int, do func(e *graph.Evaluator, run int)) error {
+	var workers errgroup.Group
+	var next atomic.Int64
+	for range min(s.threads(), n) {
+		workers.Go(func() error {
+			e := program.NewEvaluator()
+			for run := int(next.Add(1)) - 1; run < n && ctx.Err() == nil; run = int(next.Add(1)) - 1 {
+				do(e, run)
+			}
+			return ctx.Err()
+		})
+	}
+	return workers.Wait()
+}

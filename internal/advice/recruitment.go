@@ -1,0 +1,190 @@
+package advice
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"shoal/formula"
+	"shoal/internal/diag"
+	"shoal/internal/graph"
+	"shoal/internal/stage"
+)
+
+// Shape is how recruits depend on spawning biomass.
+type Shape string
+
+// The shapes. With S the spawning biomass, recruits are scale × …
+const (
+	Constant     Shape = "constant"      // 1
+	HockeyStick  Shape = "hockey_stick"  // min(1, S/bend)
+	BevertonHolt Shape = "beverton_holt" // S/(bend + S)
+	Ricker       Shape = "ricker"        // S·exp(−S/bend)
+	Own          Shape = "own"           // what the model's formulas give
+	Given        Shape = "given"         // a formula of the plan
+)
+
+// Noise is how recruits scatter about their curve.
+type Noise string
+
+// The kinds of noise.
+const (
+	NoNoise   Noise = "none"
+	Resampled Noise = "resampled" // from the residuals of the past
+	Lognormal Noise = "lognormal" // with autocorrelation
+)
+
+// Recruitment is what a plan says of a species' future recruits. What it leaves out is chosen, or estimated from the past.
+type Recruitment struct {
+	Pos   diag.Pos
+	Shape Shape
+	Noise Noise
+	// Number is the formula of the shape Given. It may use `spawners`.
+	Number formula.Expr
+	// Years are those whose recruits count; nil for every whole one.
+	Years               []int
+	Lag                 *int
+	SD, Autocorrelation *float64
+}
+
+// leastPairs is the fewest years to which a curve is fitted.
+const leastPairs = 5
+
+// Curve is a species' recruitment, fitted by least squares on ln R. It gives the median.
+type Curve struct {
+	Species     string
+	Shape       Shape
+	Scale, Bend float64
+	// Lag is the years from spawning to recruitment.
+	Lag int
+
+	Noise               Noise
+	SD, Autocorrelation float64
+	// Residuals are on a log scale. Spawners is NaN where the run began too late to have them.
+	Years                         []int
+	Spawners, Recruits, Residuals []float64
+}
+
+// Fitted reports whether the curve is one of those whose Bend is estimated.
+func (s Shape) Fitted() bool { return s == HockeyStick || s == BevertonHolt || s == Ricker }
+
+func (s Shape) at(spawners, bend float64) float64 {
+	switch s {
+	case HockeyStick:
+		return min(1, spawners/bend)
+	case BevertonHolt:
+		return spawners / (bend + spawners)
+	case Ricker:
+		return spawners * math.Exp(-spawners/bend)
+	default:
+		return 1
+	}
+}
+
+// lay is at, on a graph.
+func (s Shape) lay(spawners, bend graph.Value) graph.Value {
+	switch one := bend.Graph().Scalar(1); s {
+	case HockeyStick:
+		return spawners.Div(bend).Min(one)
+	case BevertonHolt:
+		return spawners.Div(bend.Add(spawners))
+	case Ricker:
+		return spawners.Mul(spawners.Div(bend).Neg().Exp())
+	default:
+		return one
+	}
+}
+
+// At is the recruits of a constant or fitted curve.
+func (c *Curve) At(spawners float64) float64 { return c.Scale * c.Shape.at(spawners, c.Bend) }
+
+// pairs returns the spawners and recruits of the years that have both.
+func (c *Curve) pairs() (spawners, recruits []float64) {
+	for i, s := range c.Spawners {
+		if s > 0 {
+			spawners, recruits = append(spawners, s), append(recruits, c.Recruits[i])
+		}
+	}
+	return spawners, recruits
+}
+
+// fitShape fits a shape to the curve's pairs. A breakpoint stays within the range of the spawners seen.
+func (c *Curve) fitShape(shape Shape) (scale, bend float64) {
+	spawners, recruits := c.pairs()
+	if len(spawners) == 0 {
+		return math.NaN(), math.NaN()
+	}
+	const reach = 1e4 // beyond this factor from the data, a curve is level or straight
+	low, high := floats.Min(spawners), floats.Max(spawners)
+	if shape == BevertonHolt {
+		low, high = low/reach, high*reach
+	} else if shape == Ricker {
+		low, high = high/50, high*reach
+	}
+	return stage.FitCurve(spawners, recruits, low, high, shape.at)
+}
+
+// fit estimates the curve and its noise. For the shape Own, strengths is the model's recruits
+// in each year as a multiple of the held year's, at equal spawners.
+func (c *Curve) fit(r Recruitment, strengths []float64) {
+	switch c.Bend = 1; {
+	case c.Shape.Fitted():
+		c.Scale, c.Bend = c.fitShape(c.Shape)
+	case c.Shape == Own:
+		c.Scale = stat.GeometricMean(strengths, nil)
+	default:
+		c.Scale = stat.GeometricMean(c.Recruits, nil)
+	}
+	for i, recruits := range c.Recruits {
+		if c.Shape == Own {
+			recruits = strengths[i]
+		}
+		if expected := c.At(c.Spawners[i]); expected > 0 {
+			c.Residuals = append(c.Residuals, math.Log(recruits/expected))
+		}
+	}
+	if c.Shape == Given {
+		c.Scale = 1
+	}
+	const rounding = 1e-9
+	if n := len(c.Residuals); n > 1 && floats.Norm(c.Residuals, 2) > rounding {
+		c.SD = stat.StdDev(c.Residuals, nil)
+		c.Autocorrelation = floats.Dot(c.Residuals[1:], c.Residuals[:n-1]) / floats.Dot(c.Residuals, c.Residuals)
+	}
+	if r.SD != nil {
+		c.SD = *r.SD
+	}
+	if r.Autocorrelation != nil {
+		c.Autocorrelation = *r.Autocorrelation
+	}
+}
+
+// Random reports whether recruits differ from run to run.
+func (c *Curve) Random() bool { return c.Noise != NoNoise && c.SD > 0 }
+
+// draw sets what multiplies the curve's shape in each year from first. Without an rng there is no noise.
+// Lognormal noise goes on from the last residual:
+//
+//	ε′ = ρ·ε + √(1 − ρ²)·sd·z
+func (c *Curve) draw(rng *rand.Rand, first int, scales []float64) {
+	deviation, year := 0.0, slices.Max(c.Years)
+	if n := len(c.Residuals); n > 0 && c.Shape != Given {
+		deviation = c.Residuals[n-1]
+	}
+	for i := range scales {
+		switch {
+		case rng == nil || !c.Random():
+			deviation = 0
+		case c.Noise == Resampled:
+			deviation = c.Residuals[rng.IntN(len(c.Residuals))]
+		default:
+			for rho := c.Autocorrelation; year < first+i; year++ {
+				deviation = rho*deviation + math.Sqrt(1-rho*rho)*c.SD*rng.NormFloat64()
+			}
+		}
+		scales[i] = c.Scale * math.Exp(deviation)
+	}
+}

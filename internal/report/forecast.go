@@ -1,0 +1,228 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"shoal/ecosystem"
+	"shoal/internal/advice"
+)
+
+// ForecastFiles is what AddForecast adds.
+var ForecastFiles = []string{optionsFile, forecastFile, targetsFile, stepCatchesFile, catchLengthsFile, recruitmentFile}
+
+const (
+	optionsFile      = "catch_options.csv"
+	forecastFile     = "forecast.csv"
+	targetsFile      = "forecast_targets.csv"
+	stepCatchesFile  = "forecast_catches.csv"
+	catchLengthsFile = "forecast_lengths.csv"
+)
+
+// AddForecast adds a forecast, and returns its table of catch options.
+func (r *Results) AddForecast(f *advice.Forecast) *Table {
+	r.Set("runs", Int(f.Runs))
+	r.Set("advice_year", Int(f.From))
+	options := r.addOptions(f)
+	r.AddSection(Section{Title: "Catch options", Tables: []*Table{options}, Text: []string{fmt.Sprintf(
+		"Catch and F are those of %d, in the run at the parameters' values without noise. Catch includes dead discards. Spawning biomass is at the start of that year "+
+			"and of the next, and change is in per cent. Risk is the share of the %d runs below Blim at the start of %d, and risk ever the share below it in any year up to %d.",
+		f.From, f.Runs, f.From+1, f.Last+1)}})
+	r.addFans(f)
+	r.addTargets(f)
+	r.addStepCatches(f)
+	r.addCurves(f.Curves)
+	return options
+}
+
+func (r *Results) addOptions(f *advice.Forecast) *Table {
+	t := r.AddTable(optionsFile, "stock", "scenario", "year", "catch", "landings", "value", "f", "ssb", "ssb_next", "ssb_change", "blim", "risk", "risk_ever")
+	for _, species := range r.project.Model.Species() {
+		name, limit := species.Name, f.Limits[species.Name]
+		if math.IsNaN(limit.Biomass) {
+			r.Find(Note, "There is no risk for %s, which has no Blim: %s. Give blim in a refpoints block.", name, limit.Basis)
+		} else {
+			r.Find(Note, "Blim of %s is %s, %s.", name, amount(limit.Biomass, "kg"), limit.Basis)
+		}
+		for _, o := range f.Outcomes {
+			if f.From > f.Last {
+				break
+			}
+			i, ssb := f.From-f.First, o.Fan(name, ecosystem.SpawningBiomass)
+			central := func(q ecosystem.Quantity) Cell {
+				if fan := o.Fan(name, q); fan != nil {
+					return Number(fan.Central[i])
+				}
+				return Cell{}
+			}
+			var ever Cell
+			if ssb.Risk != nil {
+				ever = Number(ssb.AnyRisk)
+			}
+			t.Add(Text(name), Text(o.Name), Int(f.From), central(ecosystem.Catch), central(ecosystem.Landings), central(ecosystem.Value), central(ecosystem.FishingMortality),
+				Number(ssb.Central[i]), Number(ssb.Central[i+1]), Number(percentAbove(ssb.Central[i+1], ssb.Central[i])), Number(limit.Biomass), at(ssb.Risk, i+1), ever)
+		}
+	}
+	r.Set("catch_options", t)
+	return t
+}
+
+func (r *Results) addFans(f *advice.Forecast) {
+	columns := []string{"scenario", "stock", "quantity", "year", "central", "mean"}
+	for _, level := range advice.Levels {
+		columns = append(columns, fmt.Sprintf("q%02.0f", 100*level))
+	}
+	t := r.AddTable(forecastFile, append(columns, "risk", "unit")...)
+	for _, o := range f.Outcomes {
+		if o.Failed > 0 {
+			r.Find(Caution, "%d of the %d runs of %s gave results that are not numbers, and are left out.", o.Failed, f.Runs, o.Name)
+		}
+		for _, fan := range o.Fans {
+			for i, central := range fan.Central {
+				row := []Cell{Text(o.Name), Text(fan.Species), Text(string(fan.Quantity)), Int(f.First + i), Number(central), Number(fan.Mean[i])}
+				for _, quantile := range fan.Quantiles {
+					row = append(row, Number(quantile[i]))
+				}
+				t.Add(append(row, at(fan.Risk, i), optional(units[fan.Quantity]))...)
+			}
+		}
+	}
+	for _, species := range r.project.Model.Species() {
+		section := Section{Title: "Forecast: " + species.Name}
+		for _, q := range []ecosystem.Quantity{ecosystem.SpawningBiomass, ecosystem.Catch, ecosystem.Landings, ecosystem.Value, ecosystem.FishingMortality, ecosystem.Recruitment} {
+			section.Figures = append(section.Figures, r.fanChart(f, species.Name, q))
+		}
+		section.Figures = drawn(append(section.Figures, riskChart(f, species.Name))...)
+		r.AddSection(section)
+	}
+}
+
+// yearsOf returns the year of each of a fan's values.
+func yearsOf(f *advice.Forecast, fan *advice.Fan) []float64 {
+	years := make([]float64, len(fan.Central))
+	for i := range years {
+		years[i] = float64(f.First + i)
+	}
+	return years
+}
+
+func (r *Results) fanChart(f *advice.Forecast, species string, q ecosystem.Quantity) Figure {
+	figure := Figure{Title: AxisOf(q).Label, CSV: forecastFile, SameAxes: true}
+	for _, o := range f.Outcomes {
+		fan := o.Fan(species, q)
+		if fan == nil {
+			continue
+		}
+		x, bands := yearsOf(f, fan), fan.Quantiles
+		if r.project.Model.Calendar.FirstStep > 1 && slices.Contains(totals, q) {
+			x[0] = math.NaN() // only a part of that year
+		}
+		panel := Panel{Title: o.Name, X: Year, Y: AxisOf(q)}
+		if f.Runs > 1 {
+			panel.Marks = []Mark{
+				Band{Name: "90% of runs", X: x, Low: bands[0], High: bands[4], Colour: Sky}, Band{Name: "50% of runs", X: x, Low: bands[1], High: bands[3], Colour: Blue},
+				Line{Name: "median", X: x, Y: bands[2], Colour: Blue},
+			}
+		}
+		panel.Marks = append(panel.Marks, Line{Name: "without noise", X: x, Y: fan.Central, Colour: Black}, Rule{At: float64(f.From), Vertical: true, Colour: Grey})
+		if fan.Risk != nil {
+			panel.Marks = append(panel.Marks, Rule{Name: "Blim", At: f.Limits[species].Biomass, Colour: Red})
+		}
+		figure.Panels = append(figure.Panels, panel)
+	}
+	return figure
+}
+
+func riskChart(f *advice.Forecast, species string) Figure {
+	panel := Panel{X: Year, Y: Axis{Label: "Share of runs below Blim", Zero: true}, Marks: []Mark{Rule{At: 0.05, Colour: Grey}}}
+	for _, o := range f.Outcomes {
+		fan, from := o.Fan(species, ecosystem.SpawningBiomass), f.Present-f.First
+		if fan.Risk == nil || f.Runs == 1 {
+			return Figure{}
+		}
+		panel.Marks = append(panel.Marks, Line{Name: o.Name, X: yearsOf(f, fan)[from:], Y: fan.Risk[from:]})
+	}
+	return Figure{Title: "Risk", Caption: "The grey line is 5%.", CSV: forecastFile, Size: Large, Panels: []Panel{panel}}
+}
+
+func (r *Results) addTargets(f *advice.Forecast) {
+	t := r.AddTable(targetsFile, "scenario", "fleets", "quantity", "year", "target", "achieved", "shortfall", "share_of_runs_short")
+	for _, o := range f.Outcomes {
+		var first, worst *advice.Target
+		for _, target := range o.Targets {
+			var fleets []string
+			for _, p := range target.Fleets {
+				fleets = append(fleets, p.Name)
+			}
+			t.Add(Text(o.Name), Text(strings.Join(fleets, " ")), Text(string(target.Quantity)), Int(target.Year),
+				Number(target.Wanted), Number(target.Got), Number(target.Shortfall()), Number(target.Missed))
+			if target.Shortfall() > 0 && (first == nil || target.Year < first.Year) {
+				first = &target
+			}
+			if target.Missed > 0 && (worst == nil || target.Missed > worst.Missed) {
+				worst = &target
+			}
+		}
+		if first != nil {
+			unit := units[first.Quantity]
+			r.Find(Caution, "Scenario %s has a shortfall, first in %d: it gets %s of the %s asked for. See %s.", o.Name, first.Year, amount(first.Got, unit), amount(first.Wanted, unit), t.File)
+		} else if worst != nil {
+			r.Find(Caution, "Scenario %s has a shortfall in %.2g%% of runs in %d. See %s.", o.Name, 100*worst.Missed, worst.Year, t.File)
+		}
+	}
+}
+
+// addStepCatches sets the scenarios side by side, step by step, in the year of the advice.
+func (r *Results) addStepCatches(f *advice.Forecast) {
+	steps := r.AddTable(stepCatchesFile, "scenario", "fleet", "stock", "year", "step", "effort", "landings", "catch_rate", "value", "mean_length")
+	lengths := r.AddTable(catchLengthsFile, "scenario", "fleet", "stock", "year", "step", "length_min", "length_max", "number")
+	rate := func(c advice.Catch) float64 { return c.Landings / c.Effort }
+	type haul struct{ fleet, stock string }
+	var hauls []haul
+	for _, o := range f.Outcomes {
+		for _, c := range o.Catches {
+			key := []Cell{Text(o.Name), Text(c.Fleet), Text(c.Stock), Int(f.From), Int(c.Step)}
+			steps.Add(slices.Concat(key, []Cell{Number(c.Effort), Number(c.Landings), Number(rate(c)), Number(c.Value), Number(c.MeanLength())})...)
+			for i := 0; i < len(c.Numbers) && c.Landings > 0; i++ {
+				lengths.Add(slices.Concat(key, []Cell{Number(c.Lengths.Edges[i]), Number(c.Lengths.Edges[i+1]), Number(c.Numbers[i])})...)
+			}
+			if c.Landings > 0 && !slices.Contains(hauls, haul{c.Fleet, c.Stock}) {
+				hauls = append(hauls, haul{c.Fleet, c.Stock})
+			}
+		}
+	}
+	chart := func(y Axis, of func(advice.Catch) float64) Figure {
+		figure := Figure{Title: y.Label, CSV: steps.File}
+		for _, h := range hauls {
+			panel := Panel{Title: h.fleet + ": " + h.stock, X: Axis{Label: "Step", Whole: true}, Y: y}
+			for _, o := range f.Outcomes {
+				own := slices.DeleteFunc(slices.Clone(o.Catches), func(c advice.Catch) bool { return haul{c.Fleet, c.Stock} != h })
+				panel.Marks = append(panel.Marks, Line{Name: o.Name, X: mapped(own, func(c advice.Catch) float64 { return float64(c.Step) }), Y: mapped(own, of)})
+			}
+			figure.Panels = append(figure.Panels, panel)
+		}
+		return figure
+	}
+	if hauls != nil && len(r.project.Model.Calendar.Months) > 1 {
+		r.AddSection(Section{Title: fmt.Sprintf("Step by step in %d", f.From), Figures: []Figure{
+			chart(AxisOf(ecosystem.Landings), func(c advice.Catch) float64 { return c.Landings }),
+			chart(Axis{Label: "Catch rate", Unit: "kg", Zero: true}, rate), chart(Axis{Label: "Mean length landed", Unit: "cm"}, advice.Catch.MeanLength),
+		}, Text: []string{"Effort is the rate at which fully selected fish are caught, and catch rate is landings over effort."}})
+	}
+}
+
+// Lines returns a small table as the page rounds it, with tabs between its cells.
+func (t *Table) Lines() []string {
+	shown := t.show()
+	var lines []string
+	for _, row := range append([][]shownCell{shown.Head}, shown.Rows...) {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			cells[i] = cell.Text
+		}
+		lines = append(lines, strings.Join(cells, "\t"))
+	}
+	return lines
+}

@@ -1,0 +1,82 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"shoal/ecosystem"
+	"shoal/internal/advice"
+)
+
+const recruitmentFile = "stock_recruitment.csv"
+
+// addCurves says what future recruits rest on.
+func (r *Results) addCurves(curves []*advice.Curve) {
+	if len(curves) == 0 {
+		return
+	}
+	data := r.AddTable(recruitmentFile, "stock", "year", "spawning_biomass", "recruits", "curve")
+	fits := &Table{Columns: []string{"stock", "curve", "scale", "bend", "lag", "noise", "sd", "autocorrelation"}}
+	figure := Figure{Title: "Spawners and recruits", CSV: data.File}
+	for _, c := range curves {
+		r.Find(Note, "%s", describeCurve(c))
+		bend, panel := math.NaN(), Panel{Title: c.Species, X: AxisOf(ecosystem.SpawningBiomass), Y: AxisOf(ecosystem.Recruitment)}
+		if c.Shape.Fitted() {
+			bend = c.Bend
+		}
+		fits.Add(Text(c.Species), Text(string(c.Shape)), Number(c.Scale), Number(bend), Int(c.Lag), Text(string(c.Noise)), Number(c.SD), Number(c.Autocorrelation))
+		at := func(spawners float64) float64 {
+			if c.Shape.Fitted() || c.Shape == advice.Constant {
+				return c.At(spawners)
+			}
+			return math.NaN()
+		}
+		for i, year := range c.Years {
+			data.Add(Text(c.Species), Int(year), Number(c.Spawners[i]), Number(c.Recruits[i]), Number(at(c.Spawners[i])))
+		}
+		if seen := slices.DeleteFunc(slices.Clone(c.Spawners), math.IsNaN); len(seen) > 0 {
+			x := floats.Span(make([]float64, 200), 0, floats.Max(seen))
+			panel.Marks = []Mark{Points{X: c.Spawners, Y: c.Recruits, Colour: Black}, Line{X: x, Y: mapped(x, at), Colour: Blue}}
+			figure.Panels = append(figure.Panels, panel)
+		}
+	}
+	r.Set("recruitment", fits)
+	r.AddSection(Section{
+		Title: "Future recruitment", Tables: []*Table{fits}, Figures: drawn(figure),
+		Text: []string{"Curves are fitted by least squares on the logarithm of recruits, so they give the median. Lag is the years from spawning to recruitment."},
+	})
+}
+
+func describeCurve(c *advice.Curve) string {
+	years := fmt.Sprintf("%d–%d", c.Years[0], c.Years[len(c.Years)-1])
+	text := fmt.Sprintf("a %s curve fitted to %s", strings.ReplaceAll(string(c.Shape), "_", " "), years)
+	switch c.Shape {
+	case advice.Constant:
+		text = "their geometric mean over " + years
+	case advice.Own:
+		text = "the model's own formulas, at their mean over " + years
+	case advice.Given:
+		text = "the number given"
+	default:
+	}
+	noise := fmt.Sprintf("lognormal noise (sd %.2g, autocorrelation %.2f)", c.SD, c.Autocorrelation)
+	if !c.Random() {
+		noise = "no noise"
+	} else if c.Noise == advice.Resampled {
+		noise = "resampled residuals"
+	}
+	return fmt.Sprintf("Future recruits of %s follow %s, with %s.", c.Species, text, noise)
+}
+
+// mapped returns a number for each of some things.
+func mapped[T any](all []T, of func(T) float64) []float64 {
+	xs := make([]float64, len(all))
+	for i, thing := range all {
+		xs[i] = of(thing)
+	}
+	return xs
+}

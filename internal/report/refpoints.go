@@ -1,0 +1,128 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"shoal/ecosystem"
+	"shoal/internal/advice"
+)
+
+// RefpointsFiles is what AddRefpoints adds.
+var RefpointsFiles = []string{refpointsFile, perRecruitFile, equilibriumFile, trialsFile, recruitmentFile}
+
+const (
+	refpointsFile   = "refpoints.csv"
+	perRecruitFile  = "per_recruit.csv"
+	equilibriumFile = "equilibrium.csv"
+	trialsFile      = "long_term.csv"
+)
+
+// AddRefpoints adds reference points, and returns their table.
+func (r *Results) AddRefpoints(all []*advice.Points) *Table {
+	points := r.AddTable(refpointsFile, "stock", "name", "value")
+	r.Set("refpoints", points)
+	r.AddSection(Section{Title: "Reference points", Tables: []*Table{points}, Text: []string{
+		"F is as the results report it, yield is landings, and the B's are spawning biomass, all in the model's units. " +
+			"The effort of all fleets that catch a species is scaled alike, and other fleets keep their last effort.",
+	}})
+	var curves []*advice.Curve
+	for _, p := range all {
+		for _, v := range p.Values {
+			points.Add(Text(p.Stock), Text(v.Name), Number(v.Value))
+		}
+		for _, warning := range p.Warnings {
+			r.Find(Caution, "%s.", sentence(warning))
+		}
+		for _, note := range p.Notes {
+			r.Find(Note, "%s.", sentence(note))
+		}
+		if len(p.Levels) > 1 {
+			r.AddSection(Section{Title: "Equilibrium: " + p.Stock, Figures: drawn(perRecruitChart(p), equilibriumChart(p), trialsChart(p))})
+		}
+		if p.Curve != nil {
+			curves = append(curves, p.Curve)
+		}
+	}
+	if curves != nil {
+		r.addEquilibria(all)
+		r.addCurves(curves)
+	}
+	return points
+}
+
+func (r *Results) addEquilibria(all []*advice.Points) {
+	perRecruit := r.AddTable(perRecruitFile, "stock", "effort", "f", "yield", "spawning_biomass", "f_age_only", "yield_age_only", "spawning_biomass_age_only")
+	equilibrium := r.AddTable(equilibriumFile, "fished", "effort", "f_fished", "stock", "yield", "spawning_biomass", "biomass", "recruitment")
+	trials := r.AddTable(trialsFile, "stock", "effort", "f", "median_yield", "median_spawning_biomass", "q05_spawning_biomass", "risk")
+	for _, p := range all {
+		for _, l := range p.Levels {
+			own, byAge := l.PerRecruit, l.AgeOnly
+			perRecruit.Add(Text(p.Stock), Number(l.Effort), Number(own.F), Number(own.Yield), Number(own.Spawners), Number(byAge.F), Number(byAge.Yield), Number(byAge.Spawners))
+			for _, s := range l.States {
+				equilibrium.Add(Text(p.Stock), Number(l.Effort), Number(l.F), Text(s.Species), Number(s.Yield), Number(s.Spawners), Number(s.Biomass), Number(s.Recruits))
+			}
+		}
+		for _, t := range p.Trials {
+			trials.Add(Text(p.Stock), Number(t.Effort), Number(t.F), Number(t.Yield), Number(t.Spawners), Number(t.LowSpawners), Number(t.Risk))
+		}
+	}
+}
+
+// againstF is a panel with the F of a species along it, and lines at those of some points that it has.
+func againstF(p *advice.Points, title string, y Axis, marks []Mark, points ...string) Panel {
+	for _, name := range points {
+		if f := p.Get(name); !math.IsNaN(f) {
+			marks = append(marks, Rule{Name: name, At: f, Vertical: true})
+		}
+	}
+	return Panel{Title: title, X: Axis{Label: "F of " + p.Stock, Unit: "per year", Zero: true}, Y: y, Marks: marks}
+}
+
+func perRecruitChart(p *advice.Points) Figure {
+	lines := func(of func(advice.State) float64) []Mark {
+		line := func(name string, state func(advice.Level) advice.State) Line {
+			return Line{
+				Name: name, X: mapped(p.Levels, func(l advice.Level) float64 { return state(l).F }),
+				Y: mapped(p.Levels, func(l advice.Level) float64 { return of(state(l)) }),
+			}
+		}
+		byAge := line("age only", func(l advice.Level) advice.State { return l.AgeOnly })
+		byAge.Dashed = true
+		return []Mark{line("age and length", func(l advice.Level) advice.State { return l.PerRecruit }), byAge}
+	}
+	return Figure{
+		Title: "Per recruit", CSV: perRecruitFile, Size: Large,
+		Caption: "With age and length, size at age responds to fishing. With age only it stays as it is at the present F, where the two agree.",
+		Panels: []Panel{
+			againstF(p, "", Axis{Label: "Yield", Unit: "kg", Zero: true}, lines(func(s advice.State) float64 { return s.Yield }), "f_now", "f0.1", "fmax"),
+			againstF(p, "", AxisOf(ecosystem.SpawningBiomass), lines(func(s advice.State) float64 { return s.Spawners }), "f_now"),
+		},
+	}
+}
+
+func equilibriumChart(p *advice.Points) Figure {
+	figure := Figure{Title: "Yield and spawners of each species", CSV: equilibriumFile}
+	f := mapped(p.Levels, func(l advice.Level) float64 { return l.F })
+	for i, s := range p.Levels[0].States {
+		yield, spawners := mapped(p.Levels, func(l advice.Level) float64 { return l.States[i].Yield }), mapped(p.Levels, func(l advice.Level) float64 { return l.States[i].Spawners })
+		if slices.Max(yield) > 0 {
+			figure.Panels = append(figure.Panels, againstF(p, s.Species, Axis{Label: "Yield", Unit: "kg", Zero: true}, []Mark{Line{X: f, Y: yield, Colour: Black}}, "f_now", "fmsy"))
+		}
+		figure.Panels = append(figure.Panels, againstF(p, s.Species, AxisOf(ecosystem.SpawningBiomass), []Mark{Line{X: f, Y: spawners, Colour: Black}}, "f_now", "fmsy"))
+	}
+	return figure
+}
+
+func trialsChart(p *advice.Points) Figure {
+	if p.Trials == nil {
+		return Figure{}
+	}
+	line := func(of func(advice.Trial) float64) []Mark {
+		return []Mark{Line{X: mapped(p.Trials, func(t advice.Trial) float64 { return t.F }), Y: mapped(p.Trials, of), Colour: Black}}
+	}
+	return Figure{Title: "With random recruits", CSV: trialsFile, Size: Large, Panels: []Panel{
+		againstF(p, "", Axis{Label: "Median yield", Unit: "kg", Zero: true}, line(func(t advice.Trial) float64 { return t.Yield }), "fmsy_stochastic"),
+		againstF(p, "", Axis{Label: "Share of years below Blim", Zero: true}, line(func(t advice.Trial) float64 { return t.Risk }), "fp05", "flim"),
+	}}
+}
