@@ -140,7 +140,7 @@ func (p *Proportional) logCatchability(d *Data, fit *Fit, ratios []graph.Value) 
 		logQ[area] = sum.Ratio(precision)
 		for cell := range rows * cols {
 			at := func(x graph.Value) graph.Value { return x.Slice(cell/cols, cell/cols+1, cell%cols, cell%cols+1) }
-			fit.Lines = append(fit.Lines, Line{area, cell, at(logQ[area]), g.Scalar(1), at(squares.Sub(sum.Mul(logQ[area])))})
+			fit.Lines = append(fit.Lines, Line{Area: area, Cell: cell, Intercept: at(logQ[area]), Slope: g.Scalar(1), SSE: at(squares.Sub(sum.Mul(logQ[area])))})
 		}
 	}
 	return logQ

@@ -29,6 +29,7 @@ type Index struct {
 type Line struct {
 	Area, Cell            int
 	Intercept, Slope, SSE graph.Value
+	Correlation           graph.Value
 }
 
 // Role implements Term.
@@ -171,6 +172,8 @@ func (ix *Index) regress(m *Moment, s series) (line Line, failed graph.Value) {
 	if ix.Intercept == nil {
 		line.Intercept = meanY.Sub(line.Slope.Mul(meanX))
 	}
+	dx, dy := s.x.Sub(meanX), s.y.Sub(meanY)
+	line.Correlation = mean(dx.Mul(dy)).Ratio(mean(formula.Square(dx)).Mul(mean(formula.Square(dy))).Sqrt())
 	line.SSE = formula.Square(s.y.Sub(line.Intercept).Sub(line.Slope.Mul(s.x))).Mul(s.weights).Sum()
 	return line, failed
 }

@@ -35,6 +35,7 @@ func Warnings(p *dsl.Project) ([]*diag.Problem, error) {
 	in.quirks()
 	in.idleParameters()
 	in.repeatedAmounts()
+	in.backwardIndices()
 	in.repeatedData()
 	in.misalignedData()
 

@@ -211,3 +211,11 @@ func (in *inspection) misaligned(classes *growth.Grid, what string, pos diag.Pos
 	}
 	return splits
 }
+
+// backwardIndices warns of indices whose estimated slope starts out negative.
+func (in *inspection) backwardIndices() {
+	for _, c := range in.Backwards(in.start) {
+		in.Warnf(c.Pos, "%s has a negative slope at the start: it rises as the stock falls", c.Name).
+			Mendf("start nearer the data, or fix the slope; reweighting first looks for a start with a positive one")
+	}
+}

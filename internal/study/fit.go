@@ -9,6 +9,7 @@ import (
 	"shoal/dsl"
 	"shoal/ecosystem"
 	"shoal/internal/batch"
+	"shoal/internal/diag"
 	"shoal/likelihood"
 	"shoal/search"
 )
@@ -87,7 +88,7 @@ func fit(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
 	case p.Scheme == dsl.IterativeWeights:
 		reweighted = new(search.Reweighted)
 		*reweighted, err = search.Runner(s.runner).Reweight(ctx, problem, p.Weighting, settings)
-		problem, result, notes = reweighted.Problem, reweighted.Final, reweighted.Plan.Notes
+		problem, result, notes = reweighted.Problem, reweighted.Final, append(notes, reweighted.Plan.Notes...)
 	default:
 		result, err = s.minimize(ctx, "fit", problem, settings)
 	}
@@ -102,23 +103,31 @@ func fit(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
+	if names := c.backwards(o.Point); len(names) > 0 {
+		o.Warnings = append(o.Warnings, "a negative slope makes the stock fall as the index rises, in "+diag.SomeOf(names)+": fix the slope, or leave the index out")
+	}
 	if o.Search, o.Reweighted, o.Notes = &result, reweighted, notes; reweighted != nil {
 		o.Warnings = append(o.Warnings, reweighted.Warnings...)
 	}
 	return o, nil
 }
 
-// weighted returns the problem under a scheme that needs one fit only.
+// weighted returns the problem under a scheme that needs one fit only, or as iterative reweighting is to start it.
 func (c *Compiled) weighted(ctx context.Context, scheme dsl.Scheme, s search.Settings) (search.Problem, []string, error) {
 	problem := c.Problem
 	switch scheme {
+	case dsl.IterativeWeights:
+		return c.withPositiveSlopes(ctx, problem, s)
 	case dsl.InverseWeights:
+		problem, notes, err := c.withPositiveSlopes(ctx, problem, s)
+		if err != nil {
+			return problem, nil, err
+		}
 		s.Stages = []search.Stage{search.Repair{}}
 		start, err := search.Minimize(ctx, problem, s)
 		if err != nil {
 			return problem, nil, err
 		}
-		var notes []string
 		if !slices.Equal(start.Point, problem.Start()) {
 			notes = append(notes, "the start was repaired before the inverse weights were taken")
 		}
@@ -128,7 +137,7 @@ func (c *Compiled) weighted(ctx context.Context, scheme dsl.Scheme, s search.Set
 		for i, component := range c.Model.Components {
 			problem.Components[i].Profiled = component.Data != nil && component.Form() == likelihood.Squares
 		}
-	case dsl.GivenWeights, dsl.IterativeWeights:
+	case dsl.GivenWeights:
 	}
 	return problem, nil, nil
 }
