@@ -38,12 +38,6 @@ func (b BFGS) search(r *run) verdict {
 	return v
 }
 
-// goal is a function of the components' scores. A [Problem] is one, and eased another.
-type goal interface {
-	Score(scores []float64) float64
-	Seed(scores, seeds []float64)
-}
-
 // iterate is a point in the coordinates of a descent.
 type iterate struct {
 	point
@@ -55,7 +49,7 @@ type iterate struct {
 type descent struct {
 	BFGS
 	run     *run
-	goal    goal
+	goal    Problem // the run's, perhaps eased
 	axes    []axis
 	at      iterate
 	model   *quadratic // nil until the first step
@@ -68,7 +62,7 @@ type descent struct {
 	done     func(scores []float64) bool // optional: ends the descent early
 }
 
-func newDescent(r *run, g goal, b BFGS) *descent {
+func newDescent(r *run, g Problem, b BFGS) *descent {
 	b.Tolerance, b.Sigma = cmp.Or(b.Tolerance, 0.01), cmp.Or(b.Sigma, 0.01)
 	b.Beta, b.Step = cmp.Or(b.Beta, 0.3), cmp.Or(b.Step, 1)
 	return &descent{BFGS: b, run: r, goal: g, patience: 20 + len(r.free)/2, gain: min(b.Tolerance, tightTolerance) / 10}

@@ -5,34 +5,21 @@ import (
 	"math"
 )
 
-// cliff is beyond any sum of squared log residuals. An index that scores this
-// much has failed outright, as in Gadget one does whose fitted slope is
-// negative. Its score is then flat, and would drown all others.
-const cliff = 1e9
-
-func (c Component) failed(score float64) bool {
-	return c.Kind == Index && c.Weight > 0 && score >= cliff
-}
-
-// parts splits the objective into its constraints and the rest, and counts the
-// failed indices, which are in neither.
-func (p Problem) parts(scores []float64) (violation, rest float64, failed int) {
+// parts splits the objective into its constraints and the rest.
+func (p Problem) parts(scores []float64) (violation, rest float64) {
 	for i, c := range p.Components {
-		switch value, _ := c.term(scores[i]); {
-		case c.Kind == Constraint:
+		if value, _ := c.term(scores[i]); c.Kind == Constraint {
 			violation += value
-		case c.failed(scores[i]):
-			failed++
-		default:
+		} else {
 			rest += value
 		}
 	}
-	return violation, rest, failed
+	return violation, rest
 }
 
 // violation is the weighted sum of the constraints, or +Inf if any part of the score is not finite.
 func (p Problem) violation(scores []float64) float64 {
-	violation, rest, _ := p.parts(scores)
+	violation, rest := p.parts(scores)
 	if !finite(violation + rest) {
 		return inf
 	}
@@ -40,22 +27,19 @@ func (p Problem) violation(scores []float64) float64 {
 }
 
 // Feasible reports whether the Constraint components are a negligible part of
-// the score (a thousandth), and no index has failed.
-func (p Problem) Feasible(scores []float64) bool {
-	_, _, failed := p.parts(scores)
-	return failed == 0 && !p.violated(scores)
-}
+// the score: a thousandth.
+func (p Problem) Feasible(scores []float64) bool { return !p.violated(scores) }
 
 func (p Problem) violated(scores []float64) bool {
-	violation, rest, _ := p.parts(scores)
+	violation, rest := p.parts(scores)
 	return !(violation <= 1e-3*(1+math.Abs(rest)))
 }
 
 // drowned reports whether faults outweigh the data, so that a test of
 // convergence relative to the score says nothing about the fit.
 func (p Problem) drowned(scores []float64) bool {
-	violation, rest, failed := p.parts(scores)
-	return failed > 0 || violation > 1+math.Abs(rest)
+	violation, rest := p.parts(scores)
+	return violation > 1+math.Abs(rest)
 }
 
 func (p Problem) faults(scores []float64) []string {
@@ -64,9 +48,7 @@ func (p Problem) faults(scores []float64) []string {
 	}
 	var faults []string
 	for i, c := range p.Components {
-		if c.failed(scores[i]) {
-			faults = append(faults, fmt.Sprintf("index %q scores %g: the model does not rise with it", c.Name, scores[i]))
-		} else if c.Kind == Constraint && c.Weight > 0 && scores[i] > 0 {
+		if c.Kind == Constraint && c.Weight > 0 && scores[i] > 0 {
 			faults = append(faults, fmt.Sprintf("%q scores %.3g, and should be 0", c.Name, scores[i]))
 		}
 	}
@@ -74,7 +56,7 @@ func (p Problem) faults(scores []float64) []string {
 }
 
 // Warnings says what looks wrong in the scores of a start or a fit: a
-// constraint that is not met, a failed index, or one data component of three or
+// constraint that is not met, or one data component of three or
 // more that makes up over 80% of their score.
 func (p Problem) Warnings(scores []float64) []string {
 	if faults := p.faults(scores); faults != nil {

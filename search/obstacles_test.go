@@ -62,20 +62,12 @@ func TestImpossibleConstraintIsNotConvergence(t *testing.T) {
 	}
 }
 
-func TestFailedIndexRecovers(t *testing.T) {
-	p := problemOf(box(-9, 9, -5, 0), squares(1, 1), func(x, g []float64) float64 {
-		if x[0] < 0 {
-			return 1e10
-		}
-		return squares(3, 3)(x, g)
-	})
-	p.Components[1].Kind = Index
-	if w := p.Warnings(p.New().Scores(p.Start())); len(w) != 1 || !strings.Contains(w[0], `index "c1"`) {
-		t.Errorf("the start has the warnings %q", w)
-	}
-	r := minimize(t, p, Settings{})
-	if wantNear(t, "minimum", r.Point, []float64{2, 2}, 1e-5); !r.Converged {
-		t.Errorf("not converged: %s", r.Test)
+// An index in kilograms on a linear scale has such scores, and nothing is wrong with it.
+func TestHugeIndexScoreIsFitted(t *testing.T) {
+	p := problemOf(box(-9, 9, -5, 0), func(x, g []float64) float64 { return 1e10 + squares(3, 3)(x, g) })
+	p.Components[0].Kind = Index
+	if r := minimize(t, p, Settings{}); !r.Converged || len(p.Warnings(r.Scores)) > 0 {
+		t.Errorf("%s; warnings %q", r.Test, p.Warnings(r.Scores))
 	}
 }
 

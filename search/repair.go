@@ -46,15 +46,7 @@ func (r *run) repair(p point, limit budget) point {
 			return p
 		}
 	}
-	if r.problem.Feasible(p.scores) {
-		return p
-	}
-	// A failed index has no gradient, but fitting the other data tends to bring it back.
-	d := newDescent(r, newEased(r.problem, 1, p.scores), BFGS{Tolerance: tightTolerance})
-	d.gain, d.done = roughGain, r.problem.Feasible
-	d.resume(p, nil)
-	d.minimize(limit)
-	return d.at.point
+	return p
 }
 
 // leap tries ever longer steps against the gradient of the violation, and takes

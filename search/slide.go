@@ -8,49 +8,21 @@ import (
 // roughGain ends a descent that only has to show which minimum it leads to.
 const roughGain = 1e-4
 
-// eased is the objective with its cliffs made gentle: the constraints weigh
-// less, and indices that have failed count only as very poor fits.
-type eased struct {
-	Problem
-	ceilings []float64 // over each component's score
-}
-
-func newEased(p Problem, softness float64, scores []float64) eased {
+// eased returns the problem with its constraints' weights multiplied by softness.
+func (p Problem) eased(softness float64) Problem {
 	p.Components = slices.Clone(p.Components)
-	e := eased{p, slices.Repeat([]float64{inf}, len(scores))}
 	for i, c := range p.Components {
 		if c.Kind == Constraint {
-			e.Components[i].Weight *= softness
-		}
-		if c.failed(scores[i]) {
-			e.ceilings[i] = 10 * float64(max(c.Size.Total, 10)) // every residual is a factor of 24
+			p.Components[i].Weight *= softness
 		}
 	}
-	return e
-}
-
-func (e eased) Score(scores []float64) float64 {
-	total := 0.0
-	for i, c := range e.Components {
-		value, _ := c.term(min(scores[i], e.ceilings[i]))
-		total += value
-	}
-	return total
-}
-
-func (e eased) Seed(scores, seeds []float64) {
-	e.Problem.Seed(scores, seeds)
-	for i, ceiling := range e.ceilings {
-		if scores[i] > ceiling {
-			seeds[i] = 0
-		}
-	}
+	return p
 }
 
 // softness returns the factor on the constraints' weights, 1 at most, with which
 // the worst violation seen costs a million times the rest of these scores.
 func (r *run) softness(scores []float64) float64 {
-	_, rest, _ := r.problem.parts(scores)
+	_, rest := r.problem.parts(scores)
 	return min(1, 1e6*(1+math.Abs(rest))/r.worst)
 }
 
@@ -59,7 +31,7 @@ func (r *run) softness(scores []float64) float64 {
 // So the constraints are eased at first, and tightened a hundredfold at a time.
 func (r *run) slide(p point, c *Curvature, limit budget) (point, *Curvature) {
 	descend := func(softness float64, done func([]float64) bool) Stop {
-		d := newDescent(r, newEased(r.problem, softness, p.scores), BFGS{Tolerance: 100 * tightTolerance})
+		d := newDescent(r, r.problem.eased(softness), BFGS{Tolerance: 100 * tightTolerance})
 		d.gain, d.done = roughGain, done
 		d.resume(p, c)
 		v := d.minimize(r.share(limit, 3))
