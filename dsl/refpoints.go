@@ -18,7 +18,7 @@ var futureRecruitmentSpec = &blockSpec{
 	doc: "The recruits of some species in forecasts and reference points. A stock's name stands for its species. Curves are fitted by least squares on ln R.",
 	attrs: []attrSpec{
 		{name: "curve", optional: true, doc: "`constant`, `hockey_stick`, `beverton_holt`, `ricker`, or `own` for the model's formulas at their mean over the years; " +
-			"by default `own` if those depend on the stock, and else `hockey_stick`"},
+			"by default `own` if those depend on the stock, and else `hockey_stick`, or `constant` if recruits never vary or under 5 years have both them and spawners"},
 		{name: "number", doc: "the recruits of a year, in place of a curve; `spawners` is spawning biomass", vars: yearly | formula.Spawners.Uses(), optional: true},
 		{name: "years", doc: "the past years whose recruits count; by default every whole one", optional: true},
 		{name: "lag", doc: "the years from spawning to recruitment; by default the recruits' age", optional: true},

@@ -93,10 +93,18 @@ func (c *forecastCommand) hessianDraws(a *app, b *basis) ([][]float64, error) {
 		return nil, errors.New("there are no draws from the Hessian, because the fit did not converge")
 	}
 	e, err := b.outcome.Errors(a.ctx, study.AutoVariance, 0.95, c.Threads)
+	var draws [][]float64
+	var refused int
+	if err == nil {
+		b.results.AddErrors(e)
+		draws, refused, err = b.outcome.Draws(a.ctx, e, c.Runs, c.settings())
+	}
 	if err != nil {
 		return nil, fmt.Errorf("there are no draws from the Hessian: %w", err)
 	}
-	b.results.AddErrors(e)
 	b.results.Find(report.Note, "The parameters are drawn from the Hessian; those without a standard error are held.")
-	return b.outcome.Draws(e, c.Runs, c.Seed)
+	if refused > 0 {
+		b.results.Find(report.Caution, "%d draws broke a constraint such as understocking, and were drawn again. A bootstrap or MCMC suits this model better.", refused)
+	}
+	return draws, nil
 }

@@ -47,7 +47,7 @@ type Fan struct {
 	// Central is the run at the parameters' values, without noise.
 	Central, Mean []float64
 	Quantiles     [len(Levels)][]float64
-	// For spawning biomass with a limit: the share of runs that are below it in each year, and in any year after the advice.
+	// For spawning biomass with a limit and random runs: the share of runs that are below it in each year, and in any year after the advice.
 	Risk    []float64
 	AnyRisk float64
 
@@ -271,7 +271,7 @@ func (p *projection) run(ctx context.Context, s Settings, starts [][]float64) er
 	p.Failed = len(starts) - len(runs)
 	for _, fan := range p.Fans {
 		fan.summarise(central, runs)
-		if limit := p.Limits[fan.Species].Biomass; fan.Quantity == ecosystem.SpawningBiomass && limit > 0 {
+		if limit := p.Limits[fan.Species].Biomass; fan.Quantity == ecosystem.SpawningBiomass && limit > 0 && p.Runs > 1 {
 			fan.assess(runs, limit, p.From+1-p.First)
 		}
 	}

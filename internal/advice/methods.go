@@ -59,11 +59,15 @@ func ofCSA(sim *ecosystem.Simulation, c *stage.CSA, weights []float64) (*Points,
 		if weights = []float64{weight}; c.Weight == nil {
 			weights[0] = 1
 		}
-		p.warnf("with no catch_weights in a refpoints block, every fish of %s weighs %.4g, so Fmsy is that of the catch in numbers, which is too high", c.Name, weights[0])
+		p.warnf("with no catch_weights in a refpoints block, every fish of %s weighs %.4g, so yield peaks at too high an F", c.Name, weights[0])
 	}
 	r, err := stage.Reference(valuesOf(sim, series, ecosystem.Abundance), valuesOf(sim, series, ecosystem.Recruitment), read(last.Eval(c.Mortality)), weights)
 	if err != nil {
 		return nil, diag.Errorf(c.Pos, "%s: %v", c.Name, err).Mendf("check the fit, and give its estimates with --params")
+	}
+	if r.Yield(1.01*r.FMSY) > r.MSY {
+		p.warnf("the yield of %s still rises at F = %.3g, so it has no MSY", c.Name, r.FMSY)
+		r.FMSY, r.NMSY, r.MSY = math.NaN(), math.NaN(), math.NaN()
 	}
 	for _, point := range []Point{{"fmsy", r.FMSY}, {"bmsy", r.NMSY * weight}, {"msy", r.MSY}, {"nmsy", r.NMSY}, {"nlim", r.NLim}, {"npa", r.NPA}} {
 		p.set(point.Name, point.Value)

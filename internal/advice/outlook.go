@@ -160,7 +160,7 @@ func (p *parent) choose(o *outlook, past []float64, problems *diag.List) bool {
 			problems.Errorf(p.Pos, "%s has no recruits in a whole year that counts", c.Species).Mendf("give it recruitment or spawning, and check `years` and `like`")
 		}
 		return false
-	case p.Shape == "" && len(pairs) >= leastPairs:
+	case p.Shape == "" && len(pairs) >= leastPairs && varies(c.Recruits):
 		p.Shape = HockeyStick
 	case p.Shape == "":
 		p.Shape = Constant
@@ -279,6 +279,11 @@ func (o *outlook) parent(name string) *parent {
 	return nil
 }
 
+// near is the relative difference below which two amounts count as one.
+const near = 1e-6
+
+func varies(amounts []float64) bool { return slices.Max(amounts) > slices.Min(amounts)*(1+near) }
+
 // Limit is the spawning biomass below which recruitment suffers.
 type Limit struct {
 	Biomass float64 // NaN if there is none
@@ -296,8 +301,7 @@ func (o *outlook) limit(name string) Limit {
 	if p != nil {
 		spawners, _ = p.curve.pairs()
 	}
-	const near = 1e-6
-	if len(spawners) < leastPairs || slices.Max(spawners) < slices.Min(spawners)*(1+near) {
+	if len(spawners) < leastPairs || !varies(spawners) {
 		return Limit{math.NaN(), "the past has too few different spawning biomasses to estimate it"}
 	}
 	switch _, bend := p.curve.fitShape(HockeyStick); {

@@ -170,13 +170,13 @@ func (s *study) mortality(effort float64) float64 {
 	return s.perRecruit(effort).F
 }
 
-// rising returns efforts from none to that of the highest F, or to where the cap on catches stops F from rising.
+// rising returns efforts from none to that of the highest F, or to where doubling effort no longer adds a tenth to F.
 // They lie closer at the low end.
 func (s *study) rising() []float64 {
 	const levels = 40
 	f := func(effort float64) float64 { return s.perRecruit(effort).F }
 	top := s.plan.MaxF / f(1) / 8
-	for f(top) < s.plan.MaxF && f(2*top) > 1.01*f(top) {
+	for f(top) < s.plan.MaxF && f(2*top) > 1.1*f(top) {
 		top *= 2
 	}
 	if f(top) > s.plan.MaxF {

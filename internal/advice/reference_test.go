@@ -187,5 +187,8 @@ func TestMethodsGiveTheirOwnPoints(t *testing.T) {
 	}
 	got := reference(t, p, 0)[0]
 	modeltest.Near(t, "Fmsy of CSA", got.Get("fmsy"), want.FMSY, 1e-6)
+	if p.Advice.CatchWeights = nil; !math.IsNaN(reference(t, p, 0)[0].Get("fmsy")) {
+		t.Error("a yield in numbers that rises without end has an Fmsy")
+	}
 	modeltest.Near(t, "Npa of CSA", got.Get("npa"), want.NPA, 1e-6)
 }

@@ -25,6 +25,9 @@ const (
 func (r *Results) AddForecast(f *advice.Forecast) *Table {
 	r.Set("runs", Int(f.Runs))
 	r.Set("advice_year", Int(f.From))
+	if f.Runs == 1 {
+		r.Find(Note, "There is one run, so there are no fans and no risk.")
+	}
 	options := r.addOptions(f)
 	r.AddSection(Section{Title: "Catch options", Tables: []*Table{options}, Text: []string{fmt.Sprintf(
 		"Catch and F are those of %d, in the run at the parameters' values without noise. Catch includes dead discards. Spawning biomass is at the start of that year "+
@@ -41,6 +44,7 @@ func (r *Results) addOptions(f *advice.Forecast) *Table {
 	t := r.AddTable(optionsFile, "stock", "scenario", "year", "catch", "landings", "value", "f", "ssb", "ssb_next", "ssb_change", "blim", "risk", "risk_ever")
 	for _, species := range r.project.Model.Species() {
 		name, limit := species.Name, f.Limits[species.Name]
+		discards := slices.ContainsFunc(f.Outcomes, func(o *advice.Outcome) bool { return o.Fan(name, ecosystem.Landings) != nil })
 		if math.IsNaN(limit.Biomass) {
 			r.Find(Note, "There is no risk for %s, which has no Blim: %s. Give blim in a refpoints block.", name, limit.Basis)
 		} else {
@@ -54,6 +58,8 @@ func (r *Results) addOptions(f *advice.Forecast) *Table {
 			central := func(q ecosystem.Quantity) Cell {
 				if fan := o.Fan(name, q); fan != nil {
 					return Number(fan.Central[i])
+				} else if q == ecosystem.Landings && discards { // other scenarios have some
+					return Number(o.Fan(name, ecosystem.Catch).Central[i])
 				}
 				return Cell{}
 			}
@@ -127,7 +133,7 @@ func (r *Results) fanChart(f *advice.Forecast, species string, q ecosystem.Quant
 			}
 		}
 		panel.Marks = append(panel.Marks, Line{Name: "without noise", X: x, Y: fan.Central, Colour: Black}, Rule{At: float64(f.From), Vertical: true, Colour: Grey})
-		if fan.Risk != nil {
+		if q == ecosystem.SpawningBiomass && f.Limits[species].Biomass > 0 {
 			panel.Marks = append(panel.Marks, Rule{Name: "Blim", At: f.Limits[species].Biomass, Colour: Red})
 		}
 		figure.Panels = append(figure.Panels, panel)
@@ -139,7 +145,7 @@ func riskChart(f *advice.Forecast, species string) Figure {
 	panel := Panel{X: Year, Y: Axis{Label: "Share of runs below Blim", Zero: true}, Marks: []Mark{Rule{At: 0.05, Colour: Grey}}}
 	for _, o := range f.Outcomes {
 		fan, from := o.Fan(species, ecosystem.SpawningBiomass), f.Present-f.First
-		if fan.Risk == nil || f.Runs == 1 {
+		if fan.Risk == nil {
 			return Figure{}
 		}
 		panel.Marks = append(panel.Marks, Line{Name: o.Name, X: yearsOf(f, fan)[from:], Y: fan.Risk[from:]})

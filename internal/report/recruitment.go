@@ -14,6 +14,9 @@ import (
 
 const recruitmentFile = "stock_recruitment.csv"
 
+// wildestNoise is a log sd of recruits beyond what real stocks show.
+const wildestNoise = 2
+
 // addCurves says what future recruits rest on.
 func (r *Results) addCurves(curves []*advice.Curve) {
 	if len(curves) == 0 {
@@ -24,6 +27,9 @@ func (r *Results) addCurves(curves []*advice.Curve) {
 	figure := Figure{Title: "Spawners and recruits", CSV: data.File}
 	for _, c := range curves {
 		r.Find(Note, "%s", describeCurve(c))
+		if c.Random() && c.SD > wildestNoise {
+			r.Find(Caution, "The recruits of %s scatter very widely about their curve. Leave out badly estimated years with `years` in a future_recruitment block.", c.Species)
+		}
 		bend, panel := math.NaN(), Panel{Title: c.Species, X: AxisOf(ecosystem.SpawningBiomass), Y: AxisOf(ecosystem.Recruitment)}
 		if c.Shape.Fitted() {
 			bend = c.Bend

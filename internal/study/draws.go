@@ -1,36 +1,75 @@
 package study
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distmv"
+
+	"shoal/search"
 )
 
-// Draws returns points from the normal approximation to a fit, cut at the bounds. A parameter that is searched
-// on a log scale is lognormal. Those that have no standard error stay at their estimates.
-func (o *Outcome) Draws(e *Errors, n int, seed uint64) ([][]float64, error) {
-	if e.Covariance == nil {
-		return nil, errors.New("no parameter has a standard error")
+// Draws returns points from the normal approximation to a fit, cut at the bounds. A parameter that is searched on a log
+// scale is lognormal, and those without a standard error are held. A point that breaks a constraint, as when the stock
+// could not have given its catches, is drawn again; refused counts those.
+func (o *Outcome) Draws(ctx context.Context, e *Errors, n int, s Settings) (draws [][]float64, refused int, err error) {
+	u, err := e.conditional(ctx, s.Threads)
+	if err != nil {
+		return nil, 0, err
 	}
-	normal, ok := distmv.NewNormal(make([]float64, len(e.Kept)), e.Covariance, rand.NewPCG(seed, 1))
+	normal, ok := distmv.NewNormal(make([]float64, len(u.Kept)), u.Covariance, rand.NewPCG(s.Seed, 1))
 	if !ok {
-		return nil, errors.New("the covariance of the estimates is not positive definite")
+		return nil, 0, errors.New("the covariance of the estimates is not positive definite")
 	}
-	draws := make([][]float64, n)
-	for i := range draws {
+	objective := e.Likelihood.New()
+	breach := func(x []float64) (total float64) {
+		for i, score := range objective.Scores(x) {
+			if c := e.Likelihood.Components[i]; c.Kind == search.Constraint {
+				total += c.Weight * score
+			}
+		}
+		return total
+	}
+	allowed := breach(o.Point) + float64(len(u.Kept)) // twice what a typical draw loses in log-likelihood
+	for len(draws) < n && ctx.Err() == nil {
 		x := slices.Clone(o.Point)
 		for k, shift := range normal.Rand(nil) {
-			at := e.Kept[k]
-			p := o.Problem.Parameters[at]
+			i := u.Kept[k]
+			p := o.Problem.Parameters[i]
 			if p.Log {
-				shift = x[at] * math.Expm1(shift/x[at])
+				shift = x[i] * math.Expm1(shift/x[i])
 			}
-			x[at] = min(max(x[at]+shift, p.Lower), p.Upper)
+			x[i] = min(max(x[i]+shift, p.Lower), p.Upper)
 		}
-		draws[i] = x
+		if breach(x) <= allowed {
+			draws = append(draws, x)
+		} else if refused++; refused > 100+10*len(draws) {
+			return nil, refused, fmt.Errorf("%d of %d draws break a constraint such as understocking; use a bootstrap or MCMC", refused, refused+len(draws))
+		}
 	}
-	return draws, nil
+	return draws, refused, ctx.Err()
+}
+
+// conditional is the uncertainty when the undetermined parameters are held. The others' own errors
+// allow for moves of those, so to draw from them and leave those still would spoil the fit.
+func (e *Errors) conditional(ctx context.Context, threads int) (search.Uncertainty, error) {
+	u, problem := e.Uncertainty, e.Likelihood.Problem
+	problem.Parameters = slices.Clone(problem.Parameters)
+	top, err := e.Likelihood.maximum(ctx, threads)
+	for err == nil && len(u.Undetermined) > 0 {
+		for i, p := range problem.Parameters {
+			if slices.Contains(u.Undetermined, p.Name) {
+				problem.Parameters[i].Lower = top[i] // on a bound, it is taken as known
+			}
+		}
+		u, err = search.Hessian(ctx, problem, top, threads)
+	}
+	if err == nil && u.Covariance == nil {
+		err = errors.New("no parameter has a standard error")
+	}
+	return u, err
 }
