@@ -220,3 +220,15 @@ func BenchmarkThousandForecastsOfCod(b *testing.B) {
 		project(b, realCod(b), advice.Settings{Runs: 1000})
 	}
 }
+
+func TestFleetsCanRepeatAnotherYearOrFollowTheirOwnRule(t *testing.T) {
+	model := strings.NewReplacer("2000..2000", "2000..2001", "landings = 100", "landings = by_year(2000: 100, 2001: 1)").Replace(tank)
+	f := project(t, strings.Replace(model, "years = 2 ", "years = 2  like = 2000", 1)+"scenario s {}", advice.Settings{})
+	modeltest.Near(t, "catch at the effort of 2000", in(f, f.Outcomes[0], ecosystem.Catch, 2002), 999.0/11, 1e-12)
+
+	f = project(t, model+`harvest_rule r { fleets = net  step = 1  first_year = 2002  rate = 0.25  delays = 1  assess fish {} }
+scenario own { as_modelled = true }
+scenario told { catch = 7 }`, advice.Settings{})
+	modeltest.Near(t, "catch by the rule", in(f, f.Outcomes[0], ecosystem.Catch, 2003), 998.0/4, 1e-12)
+	modeltest.Near(t, "catch as told", in(f, f.Outcomes[1], ecosystem.Catch, 2003), 7, 1e-12)
+}

@@ -8,7 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distmv"
+	"gonum.org/v1/gonum/mat"
 
 	"shoal/search"
 )
@@ -21,10 +21,11 @@ func (o *Outcome) Draws(ctx context.Context, e *Errors, n int, s Settings) (draw
 	if err != nil {
 		return nil, 0, err
 	}
-	normal, ok := distmv.NewNormal(make([]float64, len(u.Kept)), u.Covariance, rand.NewPCG(s.Seed, 1))
-	if !ok {
-		return nil, 0, errors.New("the covariance of the estimates is not positive definite")
+	root, err := correlationRoot(u)
+	if err != nil {
+		return nil, 0, err
 	}
+	rng, noise, shifts := rand.New(rand.NewPCG(s.Seed, 1)), mat.NewVecDense(len(u.Kept), nil), new(mat.VecDense)
 	objective := e.Likelihood.New()
 	breach := func(x []float64) (total float64) {
 		for i, score := range objective.Scores(x) {
@@ -37,9 +38,12 @@ func (o *Outcome) Draws(ctx context.Context, e *Errors, n int, s Settings) (draw
 	allowed := breach(o.Point) + float64(len(u.Kept)) // twice what a typical draw loses in log-likelihood
 	for len(draws) < n && ctx.Err() == nil {
 		x := slices.Clone(o.Point)
-		for k, shift := range normal.Rand(nil) {
-			i := u.Kept[k]
-			p := o.Problem.Parameters[i]
+		for k := range u.Kept {
+			noise.SetVec(k, rng.NormFloat64())
+		}
+		shifts.MulVec(root, noise)
+		for k, i := range u.Kept {
+			p, shift := o.Problem.Parameters[i], shifts.AtVec(k)*u.StdErrors[i]
 			if p.Log {
 				shift = x[i] * math.Expm1(shift/x[i])
 			}
@@ -52,6 +56,24 @@ func (o *Outcome) Draws(ctx context.Context, e *Errors, n int, s Settings) (draw
 		}
 	}
 	return draws, refused, ctx.Err()
+}
+
+// correlationRoot returns an A with A·Aᵀ the correlations. Unlike Cholesky's factor, it exists where some are all but 1.
+func correlationRoot(u search.Uncertainty) (*mat.Dense, error) {
+	correlations := mat.NewSymDense(len(u.Kept), nil)
+	for k, i := range u.Kept {
+		for l, j := range u.Kept {
+			correlations.SetSym(k, l, u.Covariance.At(k, l)/(u.StdErrors[i]*u.StdErrors[j]))
+		}
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(correlations, true) {
+		return nil, errors.New("the correlations of the estimates can't be factored")
+	}
+	root, values := new(mat.Dense), eigen.Values(nil)
+	eigen.VectorsTo(root)
+	root.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(max(values[j], 0)) }, root)
+	return root, nil
 }
 
 // conditional is the uncertainty when the undetermined parameters are held. The others' own errors
