@@ -34,7 +34,7 @@ var refpointsSpec = &blockSpec{
 		{name: "blim", doc: "as `blim SPECIES = …`: the limit on spawning biomass, also for a forecast's risk; by default the breakpoint of a hockey stick", labelled: true, optional: true},
 		{name: "sigma", doc: "Bpa = Blim·exp(1.645·sigma)", otherwise: "0.2"},
 		{name: "spr", doc: "find the F that leaves each of these percentages of the unfished spawning biomass per recruit", otherwise: "[30, 40]"},
-		{name: "max_f", doc: "the highest F to try", otherwise: "2"},
+		{name: "max_f", doc: "the highest F to try, unless twice the present F is more", otherwise: "2"},
 		{name: "years", doc: "how long a stock is given to settle", otherwise: "200"},
 		{name: "catch_weights", doc: "for a csa: the weight in the catch at each age, from that of recruits", optional: true},
 	},

@@ -76,9 +76,10 @@ func (s *season) level(p *fleet.Predator) level {
 		usual = usual.Add(s.heldSum(o, fleet.Feeding.Landed, func(int, int) bool { return true }))
 	}
 	if usual.IsZero() && !wanted.IsZero() {
-		formula.Once(s.env, f.Fleets[0], func() error {
-			return s.env.Problems.Errorf(f.Pos, "%s landed nothing in the year that the future repeats, so a catch can't be shared out", p.Name).
+		formula.Once(s.env, f.Fleets[0], func() bool {
+			s.env.Problems.Errorf(f.Pos, "%s landed nothing in the year that the future repeats, so a catch can't be shared out", p.Name).
 				Mendf("let `like` name a year in which it fished")
+			return true
 		})
 	}
 	return level{wanted.Ratio(usual).Mul(s.displacement(p, fleet.Feeding.Landed)), true}

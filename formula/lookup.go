@@ -153,13 +153,14 @@ func (l *Lookup) find(at [MaxKeys]float64, hint *int) Expr {
 
 // reportMissing names only the first gap in each look-up.
 func (l *Lookup) reportMissing(e *Env, at [MaxKeys]float64) {
-	Once(*e, l, func() *diag.Problem {
+	Once(*e, l, func() bool {
 		where := make([]string, len(l.keys))
 		for k, key := range l.keys {
 			where[k] = fmt.Sprintf("%s %g", key.Name, at[k])
 		}
-		return e.Problems.Errorf(l.pos, "%s has no value for %s", l.what, strings.Join(where, ", ")).
+		e.Problems.Errorf(l.pos, "%s has no value for %s", l.what, strings.Join(where, ", ")).
 			Mendf("add one, or limit this to the values that it has")
+		return true
 	})
 }
 

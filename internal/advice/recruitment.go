@@ -119,10 +119,12 @@ func (c *Curve) fitShape(shape Shape) (scale, bend float64) {
 	}
 	const reach = 1e4 // beyond this factor from the data, a curve is level or straight
 	low, high := floats.Min(spawners), floats.Max(spawners)
-	if shape == BevertonHolt {
+	switch shape {
+	case BevertonHolt:
 		low, high = low/reach, high*reach
-	} else if shape == Ricker {
+	case Ricker:
 		low, high = high/50, high*reach
+	default:
 	}
 	return stage.FitCurve(spawners, recruits, low, high, shape.at)
 }

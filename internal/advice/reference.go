@@ -175,12 +175,13 @@ func (s *study) mortality(effort float64) float64 {
 func (s *study) rising() []float64 {
 	const levels = 40
 	f := func(effort float64) float64 { return s.perRecruit(effort).F }
-	top := s.plan.MaxF / f(1) / 8
-	for f(top) < s.plan.MaxF && f(2*top) > 1.1*f(top) {
+	highest := max(s.plan.MaxF, 2*f(1))
+	top := highest / f(1) / 8
+	for f(top) < highest && f(2*top) > 1.1*f(top) {
 		top *= 2
 	}
-	if f(top) > s.plan.MaxF {
-		top = root(func(effort float64) float64 { return s.plan.MaxF - f(effort) }, 0, top)
+	if f(top) > highest {
+		top = root(func(effort float64) float64 { return highest - f(effort) }, 0, top)
 	}
 	efforts := make([]float64, levels+1)
 	for i := range efforts {
@@ -208,7 +209,9 @@ func (s *study) maximumYield() bool {
 		s.set("bmsy", msy.Spawners)
 		s.set("msy", msy.Yield)
 		s.set("effort_msy", best)
-		drift = max(drift, msy.drift)
+		if drift = max(drift, msy.drift); s.Curve.Shape == HockeyStick && msy.Spawners < 1.02*s.Curve.Bend {
+			s.warnf("the MSY of %s lies at the breakpoint of its hockey stick, so a slightly higher F would collapse the stock; see fp05, or try another curve", s.Stock)
+		}
 	} else if len(s.efforts) > 1 {
 		s.warnf("the yield of %s still rises at the highest F tried, so it has no MSY; raise max_f, or give it a recruitment curve", s.Stock)
 	}
