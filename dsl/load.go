@@ -13,6 +13,7 @@ import (
 	"shoal/formula"
 	"shoal/internal/advice"
 	"shoal/internal/diag"
+	"shoal/internal/mse"
 	"shoal/search"
 )
 
@@ -38,6 +39,7 @@ type Project struct {
 	Stages    []search.Stage // nil for the default search
 	Scheme    Scheme
 	Weighting search.Weighting
+	MSE       *mse.Design // nil without an mse block
 	Variants  []Variant
 	Advice    advice.Plan
 

@@ -1,0 +1,213 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/stat"
+
+	"shoal/dsl"
+	"shoal/ecosystem"
+	"shoal/internal/diag"
+	"shoal/internal/mse"
+	"shoal/internal/stage"
+	"shoal/search"
+)
+
+// assessor fits a procedure's assessment to what is observed of the truth. It is safe from several goroutines.
+type assessor struct {
+	*mse.Procedure
+	design  *mse.Design
+	project *dsl.Project
+	feeds   []*mse.Feed
+	// stock names the managed species in the assessment's series.
+	stock string
+	// projections are by the last year of data. A model without stocks has none, but may have a csa.
+	projections map[int]func() (*mse.Projection, error)
+	csa         *stage.CSA
+}
+
+// warmStart is where a fit starts: every parameter, the components' weights and what the last search learnt.
+type warmStart struct {
+	Values, Weights []float64
+	Curvature       *search.Curvature
+}
+
+// assessment is one fit.
+type assessment struct {
+	*assessor
+	warmStart
+	// model ends with the last year of data, and has the estimates.
+	model  *ecosystem.Model
+	series []Series
+}
+
+func newAssessor(truth *dsl.Project, p *mse.Procedure) (*assessor, error) {
+	project, err := dsl.LoadAssessment(p, truth.Options)
+	if err != nil {
+		return nil, err
+	}
+	a := &assessor{Procedure: p, design: truth.MSE, project: project, projections: map[int]func() (*mse.Projection, error){}}
+	if a.feeds, err = a.design.Feeds(p, truth.Model, project.Model); err != nil {
+		return nil, err
+	}
+	first := truth.Model.Calendar.LastYear + 1 - p.Rule.Lag
+	if err := a.findStock(first); err != nil {
+		return nil, err
+	}
+	m := project.Model
+	for _, species := range m.Species() {
+		for year := first; species.Name == a.stock && year < first+a.design.Years; year++ {
+			a.projections[year] = sync.OnceValues(func() (*mse.Projection, error) { return a.design.NewProjection(p, until(m, year), species, a.feeds) })
+		}
+	}
+	for _, method := range m.Methods {
+		if csa, ok := method.(*stage.CSA); ok && csa.Name == a.stock {
+			a.csa = csa
+		}
+	}
+	if p.Rule.ByF && len(a.projections) == 0 && (a.csa == nil || project.Advice.CatchWeights == nil) {
+		return nil, diag.Errorf(p.Rule.Advice.Pos, "%s can't forecast the catch in weight at an F", p.Assessment).
+			Mendf("give the rule a `catch`, such as `0.1 * total_biomass`, or give a csa `catch_weights` in a refpoints block")
+	}
+	return a, nil
+}
+
+// findStock finds the species with the name of the managed one, or else the only one.
+func (a *assessor) findStock(year int) error {
+	sim, err := until(a.project.Model, year).Simulate(a.project.Model.Estimated())
+	if err != nil {
+		return err
+	}
+	var names []string
+	for _, s := range sim.Series() {
+		if s.Whole && !slices.Contains(names, s.Stock) {
+			names = append(names, s.Stock)
+		}
+	}
+	if a.stock = a.design.Species.Name; len(names) == 1 {
+		a.stock = names[0]
+	}
+	if !slices.Contains(names, a.stock) {
+		return diag.Errorf(a.Pos, "%s estimates no stock named %s", a.Assessment, a.stock).Mendf("give its stocks `species = %s`", a.stock)
+	}
+	return nil
+}
+
+// observed returns the assessment with the data of a replicate up to a year. Without a start it has its own values.
+func (a *assessor) observed(truth *mse.Replicate, year int, start *warmStart) *ecosystem.Model {
+	m := a.project.Model.Clone()
+	if start != nil {
+		for i := range m.Parameters {
+			m.Parameters[i].Value, m.Parameters[i].Phase = start.Values[i], 0
+		}
+		for i, c := range m.Components {
+			c.Weight = start.Weights[i]
+		}
+	}
+	truth.Observe(m, year)
+	return until(m, year)
+}
+
+// assess fits the data up to a year from the last start or, if that does not converge, from the first without its curvature.
+func (a *assessor) assess(ctx context.Context, truth *mse.Replicate, year int, s Settings, last, first warmStart) (*assessment, error) {
+	var err error
+	first.Curvature = nil
+	for _, start := range []warmStart{last, first} {
+		var o *Outcome
+		s.local, s.curvature = true, start.Curvature
+		if o, err = fit(ctx, weighed(a.project, a.observed(truth, year, &start)), s); err == nil && o.Converged() {
+			return a.conclude(o, start.Weights), nil
+		} else if err == nil {
+			err = errors.New("the fit did not converge: " + o.Search.Test)
+		}
+	}
+	return nil, err
+}
+
+// conclude sums a fit up. The parameters that its data don't reach, such as next year's, start from the mean of those like them.
+func (a *assessor) conclude(o *Outcome, weights []float64) *assessment {
+	o.forget(a.project.Model)
+	e := o.Estimate()
+	return &assessment{a, warmStart{e.Values, weights, o.Search.Curvature}, o.Model, e.Series}
+}
+
+// typical assesses some replicates of the history, and returns the model with the median of each parameter.
+// The first fit has the whole search and weighting that the assessment asks for, and its weights stand from then on.
+func (a *assessor) typical(ctx context.Context, truth *mse.Truth, year int, s Settings) (*assessment, error) {
+	p := *a.project
+	p.Model = a.observed(truth.Replicate(search.RunSeed(s.Seed, 0)), year, nil)
+	o, err := fit(ctx, &p, s)
+	if err != nil {
+		return nil, fmt.Errorf("the first assessment: %w", err)
+	}
+	weights := make([]float64, len(o.Model.Components))
+	for i, c := range o.Model.Components {
+		if weights[i] = c.Weight; c.Data != nil && len(c.Data.Samples) == 0 { // its data may yet begin
+			weights[i] = a.project.Model.Components[i].Weight
+		}
+	}
+	pilot := a.conclude(o, weights)
+	if len(a.Rule.Advice.Points()) == 0 {
+		return pilot, ctx.Err()
+	}
+	var fits []*assessment
+	for i := range a.design.ReferenceRuns {
+		own := Settings{Seed: search.RunSeed(s.Seed, i), Threads: s.Threads}
+		var f *assessment
+		if f, err = a.assess(ctx, truth.Replicate(own.Seed), year, own, pilot.warmStart, pilot.warmStart); ctx.Err() != nil {
+			return nil, ctx.Err()
+		} else if err == nil {
+			fits = append(fits, f)
+		}
+	}
+	if len(fits) == 0 {
+		return nil, fmt.Errorf("no assessment of the history gave reference points: %w", err)
+	}
+	column := make([]float64, len(fits))
+	for i := range pilot.Values {
+		for k, f := range fits {
+			column[k] = f.Values[i]
+		}
+		pilot.Values[i] = mse.Quantile(column, 0.5)
+		pilot.model.Parameters[i].Value = pilot.Values[i]
+	}
+	return pilot, nil
+}
+
+// whole returns the assessment's series of the managed species.
+func (f *assessment) whole() []Series {
+	return slices.DeleteFunc(slices.Clone(f.series), func(s Series) bool { return !s.Whole || s.Stock != f.stock })
+}
+
+// state is the estimate of the stock in a year.
+func (f *assessment) state(year int) mse.State {
+	state := mse.State{}
+	for _, s := range f.whole() {
+		if slices.Contains(mse.Quantities, s.Quantity) && slices.Contains(s.Years, year) {
+			state[s.Quantity] = s.In(year)
+		}
+	}
+	return state
+}
+
+// catchAt forecasts the catch at an F in the year of the limit.
+func (f *assessment) catchAt(target float64) (float64, error) {
+	year, recruits := f.model.Calendar.LastYear, 0.0
+	for _, s := range f.whole() {
+		if s.Quantity == ecosystem.Recruitment {
+			recruits = stat.Mean(s.Values[max(0, len(s.Values)-f.Rule.RecentYears):], nil)
+		}
+	}
+	if f.csa != nil {
+		return mse.CSACatch(f.csa, f.model, f.state(year), f.Rule.Lag, recruits, f.project.Advice.CatchWeights, target), nil
+	}
+	projection, err := f.projections[year]()
+	if err != nil {
+		return 0, err
+	}
+	return projection.Catch(f.model, recruits, target), nil
+}
