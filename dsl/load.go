@@ -21,6 +21,8 @@ import (
 type Options struct {
 	// Params is a parameter file, in Shoal's layout or Gadget's. A Gadget model takes params.in by default.
 	Params string
+	// Weights is a weights.csv, whose weights replace the model's and its scheme for choosing them.
+	Weights string
 	// Set holds further values, as "name=value".
 	Set     []string
 	Variant string
@@ -79,6 +81,9 @@ func Load(path string, options Options) (*Project, error) {
 	b.nameSwitches()
 	if given != nil {
 		b.apply(given, pinned)
+	}
+	if options.Weights != "" {
+		b.applyWeights(options.Weights)
 	}
 	for _, v := range variants {
 		v.restrict()

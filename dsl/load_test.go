@@ -111,6 +111,9 @@ switch value lower upper optimise
 REC00 7 0 20 0
 rec.2001 8 0 20 1
 m 0.9 0 1 1
+-- weights.csv --
+component,df,weight
+extra,3,7
 -- values.csv --
 name,value
 male.k,0.75
@@ -127,6 +130,7 @@ func TestOverrides(t *testing.T) {
 	}{
 		"the including file wins": {dsl.Options{}, []float64{0.3, 5, 5, 0.1, 0.2}, []int{0, 1, 2, 3, 4}, []float64{2, 1}},
 		"variants build up":       {dsl.Options{Variant: "held"}, []float64{0.5, 5, 5, 0.1, 0.2}, []int{1, 2, 4}, []float64{5}},
+		"weights of a fit":        {dsl.Options{Weights: in("weights.csv")}, []float64{0.3, 5, 5, 0.1, 0.2}, []int{0, 1, 2, 3, 4}, []float64{2, 7}},
 		"estimate":                {dsl.Options{Variant: "only"}, []float64{0.3, 5, 5, 0.1, 0.2}, []int{1, 2}, []float64{2, 1}},
 		"Gadget's spellings":      {dsl.Options{Params: in("gadget.in")}, []float64{0.9, 7, 8, 0.1, 0.2}, []int{0, 2, 3, 4}, []float64{2, 1}},
 		"a variant holds its own": {dsl.Options{Params: in("gadget.in"), Variant: "held"}, []float64{0.5, 7, 8, 0.1, 0.2}, []int{2, 4}, []float64{5}},

@@ -49,6 +49,7 @@ func (a *app) printf(format string, args ...any) {
 type modelFlags struct {
 	Model   string   `arg:"" help:"A .shoal file, a Gadget 2 folder or a Gadget main file."`
 	Params  string   `placeholder:"FILE" help:"Parameter values: a params.csv or a Gadget parameter file."`
+	Weights string   `placeholder:"FILE" help:"The weights.csv of a reweighted fit, to use as they are."`
 	Set     []string `placeholder:"NAME=VALUE" sep:"none" help:"Set a parameter; may be repeated."`
 	Variant string   `placeholder:"NAME" help:"Use a variant of the model."`
 	Data    string   `placeholder:"DIR" help:"Look for the tables in this folder first."`
@@ -58,7 +59,7 @@ type modelFlags struct {
 }
 
 func (f *modelFlags) options() dsl.Options {
-	return dsl.Options{Params: f.Params, Set: f.Set, Variant: f.Variant, DataDir: f.Data, Seed: f.Seed}
+	return dsl.Options{Params: f.Params, Weights: f.Weights, Set: f.Set, Variant: f.Variant, DataDir: f.Data, Seed: f.Seed}
 }
 
 func (f *modelFlags) settings() study.Settings {

@@ -62,8 +62,8 @@ func Reference(numbers, recruits []float64, mortality float64, weights []float64
 
 	const reach = 1e4 // beyond this factor from the data, the curve is level or straight
 	p := ReferencePoints{Equilibrium: Equilibrium{Mortality: mortality, Weights: weights}}
-	p.A, p.B = fitCurve(parents, offspring, least/reach, most*reach, func(n, b float64) float64 { return n / (b + n) })
-	_, p.NLim = fitCurve(parents, offspring, least, most, math.Min)
+	p.A, p.B = FitCurve(parents, offspring, least/reach, most*reach, func(n, b float64) float64 { return n / (b + n) })
+	_, p.NLim = FitCurve(parents, offspring, least, most, math.Min)
 	p.NPA, p.FMSY = precaution*p.NLim, p.Equilibrium.FMSY()
 	if p.NMSY, p.MSY = p.Number(p.FMSY), p.Yield(p.FMSY); p.MSY == 0 {
 		return p, errors.New("by its fitted recruitment the stock does not replace itself even unfished, so it has no MSY")
@@ -71,8 +71,8 @@ func Reference(numbers, recruits []float64, mortality float64, weights []float64
 	return p, nil
 }
 
-// fitCurve fits R = scale·shape(N, bend) by least squares on ln R, with the bend from low to high.
-func fitCurve(parents, offspring []float64, low, high float64, shape func(n, bend float64) float64) (scale, bend float64) {
+// FitCurve fits R = scale·shape(N, bend) by least squares on ln R, with the bend from low to high.
+func FitCurve(parents, offspring []float64, low, high float64, shape func(n, bend float64) float64) (scale, bend float64) {
 	ratios := make([]float64, len(parents))
 	misfit := func(logBend float64) float64 {
 		for i, n := range parents {
