@@ -56,15 +56,18 @@ func (p Problem) faults(scores []float64) []string {
 }
 
 // Warnings says what looks wrong in the scores of a start or a fit: a
-// constraint that is not met, or one data component of three or
-// more that makes up over 80% of their score.
+// constraint that is not met, or one data component of three or more that
+// scores over four times as much as the rest together. Reweighting makes a
+// score grow with its degrees of freedom, so after it that must also hold for
+// the score per degree of freedom.
 func (p Problem) Warnings(scores []float64) []string {
+	const odds = 4
 	if faults := p.faults(scores); faults != nil {
 		return faults
 	}
 	var total, most float64
-	var largest string
-	count := 0
+	var largest Component
+	count, df := 0, 0
 	for i, c := range p.Components {
 		if !c.reweighted() {
 			continue
@@ -73,13 +76,21 @@ func (p Problem) Warnings(scores []float64) []string {
 		if value < 0 {
 			return nil // shares of log-likelihoods mean nothing
 		}
-		total, count = total+value, count+1
+		total, count, df = total+value, count+1, df+c.df
 		if value > most {
-			most, largest = value, c.Name
+			most, largest = value, c
 		}
 	}
-	if count >= 3 && most > 0.8*total {
-		return []string{fmt.Sprintf("component %q takes over: it is %.0f%% of the data's score", largest, 100*most/total)}
+	if count < 3 || !(most > odds*(total-most)) {
+		return nil
+	}
+	text := fmt.Sprintf("component %q takes over: it is %.0f%% of the data's score", largest.Name, 100*most/total)
+	switch {
+	case df == 0:
+		return []string{text + "; lower its weight, or let iterative reweighting choose the weights"}
+	case most*float64(df-largest.df) > odds*(total-most)*float64(largest.df):
+		return []string{fmt.Sprintf("%s, with %.0f%% of the degrees of freedom; look for what the model can't fit in its residuals, "+
+			"and for data that conflict with it in the weighting runs' scores", text, 100*float64(largest.df)/float64(df))}
 	}
 	return nil
 }

@@ -103,3 +103,17 @@ func TestComponentThatTakesOver(t *testing.T) {
 		t.Errorf("warnings %q", w)
 	}
 }
+
+func TestReweightedComponentIsJudgedByItsSize(t *testing.T) {
+	p := problemOf(nil, nil, nil, nil)
+	for i, n := range []int{50, 900, 50} {
+		p.Components[i].Size.Total = n
+	}
+	p = Plan{Problem: p}.Final([]Weight{{Weight: 1}, {Weight: 1}, {Weight: 1}})
+	if w := p.Warnings([]float64{55, 1000, 60}); w != nil {
+		t.Errorf("scores near the degrees of freedom raise %q", w)
+	}
+	if w := p.Warnings([]float64{9000, 950, 50}); len(w) != 1 || !strings.Contains(w[0], "90% of the data's score, with 5% of the degrees of freedom; look") {
+		t.Errorf("warnings %q", w)
+	}
+}

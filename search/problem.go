@@ -74,6 +74,8 @@ type Component struct {
 	// Profiled makes the term n/2·log(score) instead of Weight·score, where n
 	// is the informative size, or the total size if that is 0.
 	Profiled bool
+
+	df int // if reweighting chose Weight, the weighted score that it aimed at
 }
 
 // term returns the component's part of the objective and its derivative by the score.

@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 )
 
@@ -12,7 +13,7 @@ type Reweighted struct {
 	Runs    []Result // one for each of Plan.Runs; their Scores are the matrix of scores
 	Weights []Weight // nil if the weighting runs were interrupted
 	Problem Problem  // with the final weights, or the given ones if there are none
-	Final   Result   // the fit of Problem
+	Final   Result   // the fit of Problem; after an interruption, the best point of any run
 	Rounds  int
 	// Warnings tells of runs that did not converge, components fitted exactly
 	// and weights that did not settle. Plan.Notes tells of the start and the groups.
@@ -72,7 +73,9 @@ func (run Runner) Reweight(ctx context.Context, p Problem, w Weighting, s Settin
 		next.Gradients += out.Gradients
 		switch {
 		case next.Weights == nil && out.Weights != nil:
-			out.Final.Interrupted, out.Final.Converged, out.Final.Test = true, false, interrupted.reason
+			out.Final.Interrupted, out.Final.Converged = true, false
+			out.Final.Test = fmt.Sprintf("interrupted in round %d: this is the fit of round %d, with its weights", next.Rounds, out.Rounds)
+			out.Evaluations, out.Gradients = next.Evaluations, next.Gradients
 			return out, nil
 		case next.Final.Interrupted || w.Rounds <= 1 || w.Settled(out.Weights, next.Weights):
 			return next, nil
@@ -101,7 +104,7 @@ func (run Runner) round(ctx context.Context, round int, p Problem, w Weighting, 
 		return out, err
 	}
 	if ctx.Err() != nil {
-		out.Problem = out.bestSoFar()
+		out.Problem, run = out.Plan.Problem, inTurn // which only scores the start, and can't return a saved fit with other weights
 	} else if err := out.weigh(); err != nil {
 		return out, err
 	}
@@ -109,7 +112,9 @@ func (run Runner) round(ctx context.Context, round int, p Problem, w Weighting, 
 	if err != nil {
 		return out, err
 	}
-	out.Final = final[0]
+	if out.Final = final[0]; out.Final.Interrupted {
+		out.keepBest()
+	}
 	out.Evaluations, out.Gradients = out.Final.Evaluations, out.Final.Gradients
 	for _, r := range out.Runs {
 		out.Evaluations += r.Evaluations
@@ -151,15 +156,22 @@ func (r *Reweighted) weigh() (err error) {
 	return nil
 }
 
-// bestSoFar starts the problem at the best point, by its given weights, that an
-// unfinished run has reached.
-func (r *Reweighted) bestSoFar() Problem {
-	p := r.Plan.Problem
-	least := p.Score(r.Plan.Scores)
-	for _, run := range r.Runs {
-		if score := p.Score(run.Scores); finite(score) && score < least {
-			p, least = p.From(run.Point), score
+// keepBest moves an interrupted fit to the best point, under the weights in
+// force, that any run has reached, and says in its Test which that is.
+func (r *Reweighted) keepBest() {
+	best, what := &r.Final, "its best point so far"
+	if slices.Equal(best.Point, r.Problem.Start()) {
+		what = "still the starting point, which no run had beaten"
+	}
+	for k, run := range r.Runs {
+		if score := r.Problem.Score(run.Scores); finite(score) && score < best.Score {
+			best.Point, best.Scores, best.Score = run.Point, run.Scores, score
+			what = fmt.Sprintf("the point of weighting run %q, the best so far", r.Plan.Runs[k].Name)
 		}
 	}
-	return p
+	if r.Weights == nil {
+		best.Test = "interrupted in the weighting runs, before any weight was chosen: this is " + what + " under the weights given"
+	} else {
+		best.Test = "interrupted in the final fit: this is " + what + " under the final weights"
+	}
 }

@@ -239,7 +239,17 @@ func (p Plan) Final(weights []Weight) Problem {
 	for i, w := range weights {
 		values[i] = w.Weight
 	}
-	return p.Problem.Weighted(values)
+	return p.scheme.Chosen(p.Problem.Weighted(values))
+}
+
+// Chosen returns a copy of p whose weights are known to come from this scheme,
+// so that [Problem.Warnings] expects each component to score by its size.
+func (w Weighting) Chosen(p Problem) Problem {
+	p.Components = slices.Clone(p.Components)
+	for i, c := range p.Components {
+		p.Components[i].df = c.Size.count(w.Size)
+	}
+	return p
 }
 
 // Settled reports whether the weights of two rounds agree to within Tolerance.

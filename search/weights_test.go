@@ -131,17 +131,34 @@ func TestAnyRunnerGetsTheSameWeights(t *testing.T) {
 	}
 }
 
-func TestInterruptedReweightingKeepsAPoint(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	p := surveys()
-	r, err := Reweight(ctx, p, Weighting{}, Settings{Threads: 1, Progress: func(p Progress) {
-		if p.Run == "b" {
-			cancel()
+// Run a ends at a mean of 2, which beats the start at 0 under any weights.
+func TestInterruptedReweightingKeepsTheBestPoint(t *testing.T) {
+	for _, c := range []struct {
+		stage, says string
+		mean        float64
+		weighed     bool
+	}{
+		{"weighting-1", "before any weight was chosen: this is still the starting point", 0, false},
+		{"b", `before any weight was chosen: this is the point of weighting run "a"`, 2, false},
+		{"fit-1", `in the final fit: this is the point of weighting run "a"`, 2, true},
+		{"weighting-2", "this is the fit of round 1", (4*1*2 + 2*0.25*7) / (4*1 + 2*0.25), true},
+	} {
+		ctx, cancel := context.WithCancel(t.Context())
+		stopAt := func(name string) {
+			if name == c.stage {
+				cancel()
+			}
 		}
-	}})
-	if err != nil || !r.Final.Interrupted || r.Weights != nil || r.Final.Score >= p.Score(r.Plan.Scores) {
-		t.Errorf("final fit %+v, weights %v, error %v", r.Final, r.Weights, err)
+		r, err := Runner(func(ctx context.Context, stage string, fits []Fit) ([]Result, error) {
+			stopAt(stage)
+			return inTurn(ctx, stage, fits)
+		}).Reweight(ctx, surveys(), Weighting{Rounds: 2}, Settings{Threads: 1, Progress: func(p Progress) { stopAt(p.Run) }})
+		cancel()
+		if err != nil || !r.Final.Interrupted || (r.Weights != nil) != c.weighed || !strings.Contains(r.Final.Test, c.says) {
+			t.Fatalf("in %s: %q, weights %v, error %v", c.stage, r.Final.Test, r.Weights, err)
+		}
+		wantNear(t, c.stage, r.Final.Point[:1], []float64{c.mean}, 1e-2)
+		wantNear(t, "score", []float64{r.Final.Score}, []float64{r.Problem.Score(r.Problem.New().Scores(r.Final.Point))}, 1e-12)
 	}
 }
 
