@@ -22,6 +22,7 @@ type Model struct {
 	Areas       []frame.Area
 	Temperature formula.Expr
 	Quirks      []quirk.Quirk
+	Units       Units
 
 	Parameters []formula.Parameter
 	Stocks     []*stock.Stock
@@ -32,6 +33,13 @@ type Model struct {
 	Components []*likelihood.Component
 
 	future *future // see Forward
+}
+
+// Units label a model's results, and convert nothing. One that the model does not state is "".
+type Units struct {
+	Length  string // mm, cm or m
+	Weight  string // of one fish: g, kg or t
+	Numbers string // ones, thousands or millions; biomass is in Numbers × Weight
 }
 
 // Method is a population model of another kind. It comes with components whose terms run it.

@@ -84,7 +84,9 @@ func (c *compareCommand) contenders(a *app, p *dsl.Project) ([]*study.Contender,
 			}
 		}
 	}
-	if diag.Render(a.stderr, shown[len(p.Warnings):]); c.DropEach {
+	diag.Render(a.stderr, shown[len(p.Warnings):])
+	p.Warnings = shown // the report lists those of all variants
+	if c.DropEach {
 		all = append(all, all[0].DropEach()...)
 	}
 	if len(all) == 1 {

@@ -23,7 +23,9 @@ func (a *app) summarise(o *study.Outcome) {
 
 	if s := o.Search; s != nil {
 		verdict := map[bool]string{true: "Converged", false: "NOT converged"}[s.Converged]
-		a.printf("%s after %d evaluations and %d gradients: %s\n", verdict, s.Evaluations, s.Gradients, s.Test)
+		if a.printf("%s after %v: %s\n", verdict, o.Effort(), s.Test); s.Interrupted {
+			a.printf("%s\n", o.Resumption())
+		}
 		if names := o.OnBounds(); len(names) > 0 {
 			a.printf("On a bound: %s\n", report.SomeOf(names))
 		}

@@ -71,8 +71,8 @@ func (x *Mixture) Warnings(s *ecosystem.Simulation, point []float64) []string {
 			"Use the mean lengths at age rather than L∞ and K, or give `linf` from other studies", x.Name, why))
 	}
 	if x.choosing(m) {
-		warnings = append(warnings, fmt.Sprintf("%s was run from one start, with %d components and %s SD: "+
-			"only a fit by EM, the default search when it is alone in the model, tries the others", x.Name, f.m, spreadName(f.linear)))
+		warnings = append(warnings, fmt.Sprintf("the choices that length_mixture %s lists were not tried: this is one start, with %d components and a %s SD. "+
+			"To try them all, use `shoal fit` with the default search and no data but length frequencies", x.Name, f.m, spreadName(f.linear)))
 	}
 	if e := x.Effects; e != nil {
 		end := f.run(context.Background(), 0, 1, nil)
@@ -115,7 +115,20 @@ func (f *fitter) undetermined() string {
 }
 
 // Tables describes the growth, the components and the cohorts.
-func (x *Mixture) Tables(m *ecosystem.Model) []ecosystem.Table {
+func (x *Mixture) Tables(m *ecosystem.Model) []ecosystem.Table { return x.tables(m, false) }
+
+// FitTables is Tables with standard errors, which mean something only at a fit.
+func (x *Mixture) FitTables(m *ecosystem.Model) []ecosystem.Table { return x.tables(m, true) }
+
+// RandomEffects returns the mixture's name if it is hierarchical.
+func (x *Mixture) RandomEffects() string {
+	if x.Effects == nil {
+		return ""
+	}
+	return x.Name
+}
+
+func (x *Mixture) tables(m *ecosystem.Model, fitted bool) []ecosystem.Table {
 	f, err := x.newFitter(m)
 	if err != nil {
 		return nil // laying the model out has reported it
@@ -124,7 +137,7 @@ func (x *Mixture) Tables(m *ecosystem.Model) []ecosystem.Table {
 	if x.Effects != nil {
 		tables = append(tables, f.cohortTable())
 	}
-	return x.named(slices.Insert(tables, 0, f.growthTable())...)
+	return x.named(slices.Insert(tables, 0, f.growthTable(fitted))...)
 }
 
 // named puts the mixture's name on some tables.
@@ -135,8 +148,8 @@ func (x *Mixture) named(tables ...ecosystem.Table) []ecosystem.Table {
 	return tables
 }
 
-func (f *fitter) growthTable() ecosystem.Table {
-	t := ecosystem.Table{Name: "growth", Title: "Growth, with standard errors that take the proportions as known", Columns: []string{"quantity", "value", "conditional_std_error"}}
+func (f *fitter) growthTable(fitted bool) ecosystem.Table {
+	t := ecosystem.Table{Name: "growth", Title: "Growth", Columns: []string{"quantity", "value"}}
 	end := f.run(context.Background(), 0, 1, nil)
 	subAIC, g := f.subAIC(end), f.overall()
 	loglik := f.penalties - end.score
@@ -145,10 +158,14 @@ func (f *fitter) growthTable() ecosystem.Table {
 	if e := f.Effects; e != nil {
 		names, values = append(names, "first_effect_sd", "second_effect_sd", "correlation"), append(values, f.env.Eval(e.FirstSD), f.env.Eval(e.SecondSD), f.env.Eval(e.Correlation))
 	}
-	add := func(name string, value, stdError float64) {
-		t.Rows = append(t.Rows, ecosystem.Row{Labels: []string{name}, Values: []float64{value, stdError}})
+	stdErrors := make([]float64, len(values))
+	if fitted {
+		t.Title += ", with standard errors that take the proportions as known"
+		t.Columns, stdErrors = append(t.Columns, "conditional_std_error"), f.conditionalErrors(values...)
 	}
-	stdErrors := f.conditionalErrors(values...)
+	add := func(name string, value, stdError float64) {
+		t.Rows = append(t.Rows, ecosystem.Row{Labels: []string{name}, Values: []float64{value, stdError}[:len(t.Columns)-1]})
+	}
 	for i, value := range f.read(values...) {
 		add(names[i], value, stdErrors[i])
 	}

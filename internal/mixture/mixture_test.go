@@ -176,7 +176,7 @@ func TestVanishingEffects(t *testing.T) {
 
 func TestOtherSearchesAreWarnedOfWhatTheyMiss(t *testing.T) {
 	text, options := varied(t, "search { bfgs { evaluations = 20 } }")
-	if o := fit(t, mustLoad(t, text, options)); !mentions(o.Warnings, "from one start, with 4 components") {
+	if o := fit(t, mustLoad(t, text, options)); !mentions(o.Warnings, "were not tried: this is one start, with 4 components") {
 		t.Errorf("the warnings are %q", o.Warnings)
 	}
 	p := hierarchical(t, "ford")

@@ -65,9 +65,8 @@ func catchesPart(rd *reader) func(*Results) {
 		rd.want(t.number)
 		catches = append(catches, t)
 	})
-	excess, mortality := rd.wantExcess(), rd.wantMortality()
+	mortality := rd.wantMortality()
 	return func(r *Results) {
-		r.findUnderstocking(rd, excess)
 		if len(rd.Model.Stocks) == 0 {
 			return
 		}
@@ -89,36 +88,6 @@ func catchesPart(rd *reader) func(*Results) {
 				rd.mortalityFigure(mortality, "Fishing", func(m yearsMortality) graph.Value { return m.fishing }),
 			}}
 		})
-	}
-}
-
-// wantExcess asks for the biomass that was wanted of the stocks beyond the cap, in each step.
-func (rd *reader) wantExcess() []graph.Value {
-	excess := make([]graph.Value, len(rd.Steps))
-	for i, m := range rd.Steps {
-		excess[i] = rd.Env.Graph.Scalar(0)
-		for _, feeding := range m.Feeding {
-			for _, prey := range rd.Web.Prey {
-				excess[i] = excess[i].Add(feeding.Excess(m.Here, prey).Sum())
-			}
-		}
-		rd.want(excess[i])
-	}
-	return excess
-}
-
-// findUnderstocking tells of fish that were not there, whether or not a component charges for them.
-func (r *Results) findUnderstocking(rd *reader, excess []graph.Value) {
-	const negligible = 1 // kg
-	var years []int
-	total := 0.0
-	for i, v := range excess {
-		if x := rd.cell(v, 0); x > negligible {
-			total, years = total+x, append(years, rd.Steps[i].Step.Year)
-		}
-	}
-	if years != nil {
-		r.Find(Caution, "Understocking: fleets or predators asked for %s more than they could take, in %s.", amount(total, "kg"), spans(years))
 	}
 }
 
@@ -160,11 +129,12 @@ func (r *Results) addMortality(rd *reader, mortality []yearsMortality) {
 var ageAxis = Axis{Label: "Age", Unit: "years", Whole: true}
 
 // mortalityFigure draws one cause of death by age: each whole year faintly, and the last in full.
+// It leaves out the species without ages.
 func (rd *reader) mortalityFigure(mortality []yearsMortality, cause string, of func(yearsMortality) graph.Value) Figure {
 	var lines keyed[string, []Line]
 	for _, m := range mortality {
 		values := rd.reading[of(m)]
-		if rd.partial(m.year) || !slices.ContainsFunc(values, func(x float64) bool { return x > 0 }) {
+		if m.ages.Len() == 1 || rd.partial(m.year) || !slices.ContainsFunc(values, func(x float64) bool { return x > 0 }) {
 			continue
 		}
 		line := Line{Name: fmt.Sprint(m.year)}

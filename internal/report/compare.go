@@ -1,10 +1,10 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"shoal/ecosystem"
 	"shoal/internal/batch"
@@ -51,9 +51,6 @@ func Compare(all []*study.Contender) *Results {
 		for k, component := range c.Project.Model.Components {
 			scores.Add(Text(c.Name), Text(component.Name), Number(c.Value.Weights[k]), Number(c.Value.Scores[k]))
 		}
-		for _, warning := range c.Value.Warnings {
-			r.Find(Caution, "In %s, %s.", c.Name, warning)
-		}
 		r.addValues("variants/"+stem+".csv", c.Project.Model, c.Value.Values)
 		runs, keys = append(runs, Run{Name: c.Name, Series: asSeries(c.Value.Series)}), append(keys, Text(c.Name))
 		if i == 0 {
@@ -62,6 +59,7 @@ func Compare(all []*study.Contender) *Results {
 	}
 	r.addSeriesOfRuns(compareSeriesFile, "variant", keys, runs)
 	r.Set("variants", variants)
+	r.addVariantWarnings(all)
 
 	r.AddSection(Section{
 		Title: "Variants", Text: []string{"Total scores can be compared only between variants with the same data and weights."},
@@ -74,17 +72,41 @@ func Compare(all []*study.Contender) *Results {
 	return r
 }
 
+// addVariantWarnings gives each variant the warnings that a fit of it alone would have. One that several share is told once.
+func (r *Results) addVariantWarnings(all []*study.Contender) {
+	t := &Table{Columns: []string{"variant", "warning"}}
+	var variants keyed[string, []string]
+	for _, c := range all {
+		var texts []string
+		for _, warning := range c.Value.Warnings {
+			texts = append(texts, sentence(warning)+".")
+		}
+		if texts = append(texts, r.faultWords(c.Value.Faults)...); len(c.Value.Undetermined) > 0 {
+			texts = append(texts, undeterminedWords(c.Value.Undetermined))
+		}
+		for _, text := range texts {
+			t.Add(Text(c.Name), Text(text))
+			*variants.at(text) = append(*variants.at(text), c.Name)
+		}
+	}
+	for _, text := range variants.keys {
+		r.Find(Caution, "In %s: %s", strings.Join(*variants.at(text), ", "), text)
+	}
+	r.Set("variant_warnings", t)
+}
+
 // lastYear sets each variant's biomass in the reference's last year against the reference's.
 func (r *Results) lastYear(all []*study.Contender) []*Table {
 	var tables []*Table
 	for _, s := range headlines(&all[0].Value, ecosystem.Biomass, ecosystem.SpawningBiomass) {
 		year := s.Years[len(s.Years)-1]
-		t := &Table{Title: fmt.Sprintf("%s, %d", heading(s), year), Columns: []string{"variant", cmp.Or(r.unit(units[s.Quantity]), "value"), "% above " + all[0].Name}}
+		column, factor := AxisOf(s.Quantity).caption(r.measures(), s.In(year))
+		t := &Table{Title: fmt.Sprintf("%s, %d", heading(s), year), Columns: []string{"variant", column, "% above " + all[0].Name}}
 		least, most := 0.0, 0.0
 		for _, c := range all {
 			value := c.Value.Match(s).In(year)
 			change := percentAbove(value, s.In(year))
-			if t.Add(Text(c.Name), Number(value), Number(change)); !math.IsNaN(change) {
+			if t.Add(Text(c.Name), Number(value/factor), Number(change)); !math.IsNaN(change) {
 				least, most = min(least, change), max(most, change)
 			}
 		}

@@ -49,8 +49,12 @@ func (r *Results) addScale(l study.Likelihood) {
 // AddUndetermined names the parameters that the data don't determine.
 func (r *Results) AddUndetermined(names []string) {
 	if r.Set("undetermined", Texts(names)); len(names) > 0 {
-		r.Find(Caution, "The data don't determine these parameters, so fix them or give them priors: %s.", SomeOf(names))
+		r.Find(Caution, "%s", undeterminedWords(names))
 	}
+}
+
+func undeterminedWords(names []string) string {
+	return fmt.Sprintf("The data don't determine these parameters, so fix them or give them priors: %s.", SomeOf(names))
 }
 
 // AddErrors adds standard errors, correlations and intervals to the results of a fit.
@@ -58,6 +62,10 @@ func (r *Results) AddErrors(e *study.Errors) {
 	const farShift = 0.25 // standard errors
 	r.addScale(e.Likelihood)
 	r.AddUndetermined(e.Undetermined)
+	if names := r.outcome.RandomEffects(); names != nil {
+		r.Find(Caution, "These errors treat the random effects of %s as ordinary parameters and don't integrate them out, so they are unreliable, "+
+			"above all for the effects' standard deviations and correlation. Use those in the table of growth, or a bootstrap.", SomeOf(names))
+	}
 	if len(e.OnBound) > 0 {
 		r.Find(Note, "Parameters on bounds have no errors, and the other errors take them as known: %s.", SomeOf(e.OnBound))
 	}

@@ -1,9 +1,11 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
+	"shoal/internal/study"
 	"shoal/search"
 )
 
@@ -12,31 +14,42 @@ func searchPart(*reader) func(*Results) {
 	return func(r *Results) {
 		o := r.outcome
 		r.show(r.estimatesSection)
-		onBounds := o.OnBounds()
-		if onBounds != nil {
-			r.Find(Caution, "%s on a bound: %s.", counted(len(onBounds), "parameter"), firstOf(onBounds))
+		for _, text := range r.faultWords(o.Faults()) {
+			r.Find(Caution, "%s", text)
 		}
 		if o.Search == nil {
 			return
-		}
-		var idle []string
-		for i, slope := range o.Gradient {
-			if p := o.Problem.Parameters[i]; slope == 0 && !slices.Contains(onBounds, p.Name) {
-				idle = append(idle, p.Name)
-			}
-		}
-		if idle != nil {
-			r.Find(Caution, "The score does not change with %s, so whatever rests on that is not estimated.", firstOf(idle))
 		}
 		course := r.AddTable(courseFile, "method", "phase", "evaluations", "score")
 		for _, p := range o.Search.Course {
 			course.Add(Text(p.Method), Int(p.Phase), Int(p.Evaluations+p.Gradients), Number(p.Score))
 		}
-		r.show(func() Section { return courseSection(o.Search) })
+		r.show(func() Section {
+			s := courseSection(o.Search)
+			if o.Reweighted != nil {
+				s.Text = []string{fmt.Sprintf("This is the last fit alone. With the weighting runs there were %v.", o.Effort())}
+			}
+			return s
+		})
 		if o.Reweighted != nil {
 			r.addWeighting()
 		}
 	}
+}
+
+// faultWords gives a sentence for each kind of fault that was found.
+func (r *Results) faultWords(f study.Faults) []string {
+	var all []string
+	if f.Understocked != nil {
+		all = append(all, fmt.Sprintf("Understocking: fleets or predators asked for %s more than they could take, in %s.", r.amount(f.Excess, "kg"), spans(f.Understocked)))
+	}
+	if f.OnBounds != nil {
+		all = append(all, fmt.Sprintf("%s on a bound: %s.", counted(len(f.OnBounds), "parameter"), SomeOf(f.OnBounds)))
+	}
+	if f.Idle != nil {
+		all = append(all, fmt.Sprintf("The score does not change with %s, so whatever rests on that is not estimated.", SomeOf(f.Idle)))
+	}
+	return all
 }
 
 // between is how far x is from a parameter's lower bound to its upper, in percent, on the scale that it is searched on.

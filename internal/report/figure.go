@@ -30,7 +30,8 @@ type Panel struct {
 
 // Axis is a scale. Its range fits the marks.
 type Axis struct {
-	// Label says what is measured and Unit in what. Large amounts of "kg" are shown in tonnes, and of "fish" in millions or the like.
+	// Label says what is measured and Unit in what. "kg", "cm" and "fish" stand for the model's own units,
+	// and large amounts are shown in tonnes, millions or the like.
 	Label, Unit string
 	Log         bool
 	Zero        bool // the range takes in 0

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"math"
 	"strings"
 
@@ -131,7 +130,7 @@ func (f fitted) className(s *likelihood.Sample, cell int) string {
 		words = append(words, f.ageWords(age))
 	}
 	if d.Lengths != nil && d.Lengths.Len() > 1 {
-		words = append(words, fmt.Sprintf("%s–%s cm", rounded(d.Lengths.Edges[length], 4), rounded(d.Lengths.Edges[length+1], 4)))
+		words = append(words, rounded(d.Lengths.Edges[length], 4)+"–"+f.lengthWords(d.Lengths.Edges[length+1]))
 	}
 	return strings.Join(words, ", ")
 }
@@ -178,6 +177,6 @@ func (r *Results) addRegressions(all []fitted) {
 		}
 	}
 	if falling != nil {
-		r.Find(Caution, "An index falls as the modelled stock rises (its slope is negative): %s.", firstOf(falling))
+		r.Find(Caution, "An index falls as the modelled stock rises (its slope is negative): %s.", SomeOf(falling))
 	}
 }

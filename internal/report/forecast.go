@@ -48,7 +48,7 @@ func (r *Results) addOptions(f *advice.Forecast) *Table {
 		if math.IsNaN(limit.Biomass) {
 			r.Find(Note, "There is no risk for %s, which has no Blim: %s. Give blim in a refpoints block.", name, limit.Basis)
 		} else {
-			r.Find(Note, "Blim of %s is %s, %s.", name, amount(limit.Biomass, "kg"), limit.Basis)
+			r.Find(Note, "Blim of %s is %s, %s.", name, r.amount(limit.Biomass, "kg"), limit.Basis)
 		}
 		for _, o := range f.Outcomes {
 			if f.From > f.Last {
@@ -173,7 +173,7 @@ func (r *Results) addTargets(f *advice.Forecast) {
 		}
 		if first != nil {
 			unit := units[first.Quantity]
-			r.Find(Caution, "Scenario %s has a shortfall, first in %d: it gets %s of the %s asked for. See %s.", o.Name, first.Year, amount(first.Got, unit), amount(first.Wanted, unit), t.File)
+			r.Find(Caution, "Scenario %s has a shortfall, first in %d: it gets %s of the %s asked for. See %s.", o.Name, first.Year, r.amount(first.Got, unit), r.amount(first.Wanted, unit), t.File)
 		} else if worst != nil {
 			r.Find(Caution, "Scenario %s has a shortfall in %.2g%% of runs in %d. See %s.", o.Name, 100*worst.Missed, worst.Year, t.File)
 		}

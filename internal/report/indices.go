@@ -22,7 +22,7 @@ func (f fitted) isSeries() bool {
 func (f fitted) valueAxis() Axis {
 	axis := Axis{Label: sentence(strings.ReplaceAll(f.Data.Value, "_", " ")), Unit: dataUnits, Zero: true}
 	if st, ok := f.Term.(*likelihood.Statistics); ok {
-		axis = map[bool]Axis{true: {Label: "Mean weight", Unit: "kg"}, false: {Label: "Mean length", Unit: "cm"}}[st.OfWeight]
+		axis = map[bool]Axis{true: {Label: "Mean weight", Unit: fishWeight}, false: {Label: "Mean length", Unit: "cm"}}[st.OfWeight]
 	}
 	if f.Data.Value == "biomass" {
 		axis.Unit = "kg"

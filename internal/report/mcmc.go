@@ -31,6 +31,10 @@ func MCMC(p *study.Posterior, level float64) (r *Results, mixed bool, err error)
 	}
 	r.addFailures(batch.Failures(p.Chains, ChainName), len(p.Chains))
 	r.addScale(p.Likelihood)
+	if names := p.Base.RandomEffects(); names != nil {
+		r.Find(Caution, "The chains sample the random effects of %s as parameters, while the fit integrates them out, so the two may differ. "+
+			"Chains can stick where an effect's standard deviation is small: give those priors, or fix them.", SomeOf(names))
+	}
 	draws := r.AddTable(drawsFile, append([]string{"chain", "draw", "score"}, r.estimatedNames()...)...)
 	for c, chain := range p.Chains {
 		for k, draw := range chain.Value.Sample.Draws {

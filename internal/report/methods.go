@@ -5,6 +5,9 @@ func methodsPart(*reader) func(*Results) {
 	const mostShown = 40 // rows
 	return func(r *Results) {
 		section := Section{Title: "Estimates"}
+		if r.outcome.Search == nil {
+			section.Title = "At the values given"
+		}
 		for _, own := range r.outcome.Tables() {
 			t := r.AddTable(SafeNames([]string{own.Name})[0]+".csv", own.Columns...)
 			for _, row := range own.Rows {

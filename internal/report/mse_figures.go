@@ -11,7 +11,7 @@ import (
 var (
 	ssbRatioAxis = Axis{Label: "Spawning biomass / target", Zero: true}
 	fRatioAxis   = Axis{Label: "F / target", Zero: true}
-	yieldAxis    = Axis{Label: "Yield", Zero: true}
+	yieldAxis    = Axis{Label: "Yield", Unit: "kg", Zero: true}
 )
 
 func (e evaluation) kobe() Figure {

@@ -101,17 +101,17 @@ func (r *Results) verdict() opening {
 	if o.Search == nil {
 		return opening{Verdict: "One run, not a fit", Details: []string{score + " to estimate, at the values given."}}
 	}
-	evaluations, _ := r.effort()
 	weights := map[dsl.Scheme]string{
 		dsl.GivenWeights: "the weights given", dsl.InverseWeights: "inverse weights",
 		dsl.IterativeWeights: "iterative reweighting", dsl.ProfiledWeights: "variances profiled out",
 	}[r.project.Scheme]
 	v := opening{Verdict: "The fit converged", Mood: "good", Details: []string{
-		fmt.Sprintf("%s estimated and %s, after %s.", score, weights, counted(evaluations, "evaluation")), sentence(o.Search.Test) + ".",
+		fmt.Sprintf("%s estimated and %s, after %v.", score, weights, o.Effort()), sentence(o.Search.Test) + ".",
 	}}
 	switch {
 	case o.Search.Interrupted:
-		v.Verdict, v.Mood = "The fit was interrupted: this is the best point so far", "bad"
+		v.Verdict, v.Mood = "The fit was interrupted: these values are not estimates", "bad"
+		v.Details = []string{v.Details[1], fmt.Sprintf("%s to estimate, after %v.", score, o.Effort()), o.Resumption()}
 	case !o.Search.Converged:
 		v.Verdict, v.Mood = "The fit did not converge: this is the best point found", "bad"
 	}
@@ -123,15 +123,6 @@ func counted(n int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprintf("%d %s", n, noun)
-}
-
-// firstOf lists the first few names.
-func firstOf(names []string) string {
-	const most = 12
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
 }
 
 // spans writes rising years with their runs shortened: 1990–1994, 1998.
@@ -148,7 +139,7 @@ func spans(years []int) string {
 		}
 		parts, first = append(parts, part), last+1
 	}
-	return firstOf(parts)
+	return SomeOf(parts)
 }
 
 func (r *Results) tileOf(s Series) (tile, bool) {
@@ -161,7 +152,7 @@ func (r *Results) tileOf(s Series) (tile, bool) {
 		return tile{}, false
 	}
 	axis := s.axis()
-	unit, factor := handyUnit(r.unit(axis.Unit), values[last])
+	unit, factor := r.measures().handy(axis.Unit, values[last])
 	if unit == dataUnits || unit == "" {
 		if unit = ""; values[last] >= 1e6 {
 			unit, factor = "million", 1e6

@@ -76,18 +76,15 @@ func (r *Results) render(files []string) ([]byte, error) {
 	for _, section := range r.standard {
 		errs = append(errs, attempt("a section", func() { sections = append(sections, section()) }))
 	}
+	measures := r.measures()
 	for _, s := range sections {
 		shown := shownSection{Section: s}
 		for _, t := range s.Tables {
 			errs = append(errs, attempt("the table "+t.Title, func() { shown.Shown = append(shown.Shown, t.show()) }))
 		}
 		for _, f := range s.Figures {
-			f.Panels = slices.Clone(f.Panels)
-			for i, p := range f.Panels {
-				f.Panels[i].X.Unit, f.Panels[i].Y.Unit = r.unit(p.X.Unit), r.unit(p.Y.Unit)
-			}
 			if len(f.Panels) > 0 {
-				errs = append(errs, attempt("the figure "+f.Title, func() { shown.Drawings = append(shown.Drawings, f.draw()) }))
+				errs = append(errs, attempt("the figure "+f.Title, func() { shown.Drawings = append(shown.Drawings, f.draw(measures)) }))
 			}
 		}
 		if len(s.Text)+len(shown.Shown)+len(shown.Drawings) > 0 {

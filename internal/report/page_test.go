@@ -80,16 +80,9 @@ func TestTicks(t *testing.T) {
 	}
 }
 
-func TestUnits(t *testing.T) {
-	got := []string{amount(12.34, "kg"), amount(725e6, "kg"), amount(3.11e10, "kg"), amount(4e8, "fish"), amount(0.25, "")}
-	if want := []string{"12.3 kg", "725 thousand t", "31.1 million t", "400 millions", "0.25"}; !slices.Equal(got, want) {
-		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
 // A point lies where the ticks say: y runs from 0 to 104 and x from −5.4 to 5.4, and SVG counts downwards.
 func TestMarksLieOnTheirAxes(t *testing.T) {
-	svg := string(Figure{Panels: []Panel{{Marks: []Mark{Line{X: []float64{-5, 0, 5}, Y: []float64{0, 52, 100}}}}}}.draw().Plots[0].SVG)
+	svg := string(Figure{Panels: []Panel{{Marks: []Mark{Line{X: []float64{-5, 0, 5}, Y: []float64{0, 52, 100}}}}}}.draw(measures{}).Plots[0].SVG)
 	for _, want := range []string{`d="m74 2000l926-1000l926-923"`, `<text x="50.0%" y="192">0</text>`, `<text x="-5" y="10">100</text>`} {
 		if !strings.Contains(svg, want) {
 			t.Errorf("no %s in %s", want, svg)
@@ -133,13 +126,17 @@ func TestAnyNumbersCanBeDrawn(t *testing.T) {
 const inspector = `<!DOCTYPE html><iframe src="report.html" width="375"></iframe><iframe src="report.html" width="1300"></iframe><pre></pre>
 <script>onload = () => {
 	const faults = [];
-	let plots = 0;
+	let plots = 0, cuts = 0;
 	for (const frame of document.querySelectorAll("iframe")) {
 		const page = frame.contentDocument, fault = text => faults.push(frame.width + ": " + text);
 		if (page.documentElement.scrollWidth > frame.width) fault("the page scrolls sideways");
 		if (page.scripts.length || page.querySelector("b")) fault("a name is markup");
 		if (!page.body.innerText.includes("<script>") || !page.body.innerText.includes("=1+1")) fault("a name is lost");
 		if (frame.contentWindow.performance.getEntriesByType("resource").length) fault("it loads other files");
+		for (const table of page.querySelectorAll(".scroll")) {
+			const cut = table.scrollWidth > table.clientWidth + 1, cued = table.querySelector(".more").offsetHeight > 0;
+			if (cuts += cut, cut != cued) fault(cut ? "a table is cut without a cue" : "a whole table has a cue to scroll");
+		}
 		for (const plot of page.querySelectorAll(".plot")) {
 			const box = plot.getBoundingClientRect();
 			if (plots++, plot.firstChild.getBoundingClientRect().width < 60) fault("a plot is cramped");
@@ -149,7 +146,7 @@ const inspector = `<!DOCTYPE html><iframe src="report.html" width="375"></iframe
 			}
 		}
 	}
-	document.querySelector("pre").textContent = (plots > 60 ? "" : "few plots; ") + (faults.join("; ") || "sound");
+	document.querySelector("pre").textContent = (plots > 60 ? "" : "few plots; ") + (cuts ? "" : "no wide table; ") + (faults.join("; ") || "sound");
 }</script>`
 
 func TestInChromium(t *testing.T) {

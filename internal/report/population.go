@@ -3,6 +3,7 @@ package report
 import (
 	"maps"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -106,14 +107,48 @@ func populationPart(rd *reader) func(*Results) {
 	}
 }
 
+// ageless reports whether all of a species' fish are in one age group.
+func ageless(species ecosystem.Species) bool {
+	return ecosystem.Selection{Stocks: species.Stocks}.Ages().Len() == 1
+}
+
+var (
+	weightAxis = Axis{Label: "Weight", Unit: fishWeight, Zero: true}
+	matureAxis = Axis{Label: "Share mature", Zero: true}
+)
+
 // biologyFigure draws a species' size and maturity, as means over all its fish in all years.
+// It goes by age if the species has ages, and by length if it has lengths.
 func (rd *reader) biologyFigure(species ecosystem.Species, censuses []census) Figure {
-	var length, square, weight, matureAtAge, matureAtLength curve
 	grid, names := commonGrid(species.Stocks), rd.speciesNames()
-	for _, c := range censuses {
-		if names[c.stock] != species.Name {
-			continue
+	censuses = slices.DeleteFunc(slices.Clone(censuses), func(c census) bool { return names[c.stock] != species.Name })
+	length, weight, mature := rd.panelsAtAge(censuses)
+	numbersAtLength, weightAtLength, matureAtLength := rd.panelsAtLength(censuses, grid)
+	f := Figure{Title: species.Name, Caption: "Means over the fish in the model, in all years.", CSV: lengthsFile}
+	add := func(wanted bool, panels ...Panel) {
+		if wanted {
+			f.Panels = append(f.Panels, panels...)
 		}
+	}
+	varies := func(p Panel) bool {
+		e := sketchOf(&p).y
+		return e.high-e.low > 1e-9
+	}
+	hasAges, hasLengths := !ageless(species), grid.Len() > 1
+	add(hasAges && hasLengths, length)
+	add(hasAges, weight)
+	add(!hasAges && hasLengths, numbersAtLength, weightAtLength)
+	add(hasAges && varies(mature), mature)
+	add(hasLengths && varies(matureAtLength), matureAtLength)
+	if hasAges {
+		f.Caption, f.CSV = f.Caption+" The oldest age is a plus group.", joined(populationFile, lengthsFile)
+	}
+	return f
+}
+
+func (rd *reader) panelsAtAge(censuses []census) (lengths, weights, maturity Panel) {
+	var length, square, weight, mature curve
+	for _, c := range censuses {
 		for _, fish := range rd.cohorts(c) {
 			if math.IsNaN(fish.meanLength) {
 				continue
@@ -122,18 +157,9 @@ func (rd *reader) biologyFigure(species ecosystem.Species, censuses []census) Fi
 			length.add(age, fish.number*fish.meanLength, fish.number)
 			square.add(age, fish.number*(fish.meanLength*fish.meanLength+fish.lengthSD*fish.lengthSD), fish.number)
 			weight.add(age, fish.biomass, fish.number)
-			matureAtAge.add(age, fish.mature, fish.number)
-		}
-		for i, n := range rd.reading[c.byLength[0]] {
-			if n > graph.Tiny {
-				matureAtLength.add(grid.Mid(max(0, grid.Find(c.stock.Lengths.Mid(i)))), rd.cell(c.byLength[1], i), n)
-			}
+			mature.add(age, fish.mature, fish.number)
 		}
 	}
-	// Lengths with next to no fish have shares that mean nothing.
-	_, _, numbers := matureAtLength.sums()
-	least := 1e-7 * floats.Sum(numbers)
-	maps.DeleteFunc(matureAtLength, func(_ float64, sums [2]float64) bool { return sums[1] < least })
 	ages, means := length.ratio()
 	_, squares := square.ratio()
 	spread := Band{Name: "± 1 standard deviation", X: ages, Colour: Blue}
@@ -141,20 +167,31 @@ func (rd *reader) biologyFigure(species ecosystem.Species, censuses []census) Fi
 		sd := math.Sqrt(max(0, squares[i]-mean*mean))
 		spread.Low, spread.High = append(spread.Low, mean-sd), append(spread.High, mean+sd)
 	}
-	f := Figure{
-		Title: species.Name, Caption: "Means over the fish in the model, in all years. The oldest age is a plus group.", CSV: populationFile + ", " + lengthsFile,
-		Panels: []Panel{
-			{Title: "Length at age", X: ageAxis, Y: Axis{Label: "Length", Unit: "cm", Zero: true}, Marks: []Mark{spread, length.line("")}},
-			{Title: "Weight at age", X: ageAxis, Y: Axis{Label: "Weight", Unit: "kg", Zero: true}, Marks: []Mark{weight.line("")}},
-		},
+	return Panel{Title: "Length at age", X: ageAxis, Y: Axis{Label: "Length", Unit: "cm", Zero: true}, Marks: []Mark{spread, length.line("")}},
+		Panel{Title: "Weight at age", X: ageAxis, Y: weightAxis, Marks: []Mark{weight.line("")}},
+		Panel{Title: "Maturity at age", X: ageAxis, Y: matureAxis, Marks: []Mark{mature.line("")}}
+}
+
+func (rd *reader) panelsAtLength(censuses []census, grid *growth.Grid) (shares, weights, maturity Panel) {
+	var weight, mature curve
+	for _, c := range censuses {
+		for i, n := range rd.reading[c.byLength[0]] {
+			if length := grid.Mid(max(0, grid.Find(c.stock.Lengths.Mid(i)))); n > graph.Tiny {
+				mature.add(length, rd.cell(c.byLength[1], i), n)
+				weight.add(length, rd.cell(c.byLength[2], i), n)
+			}
+		}
 	}
-	share := Axis{Label: "Share mature", Zero: true}
-	if e := noExtent().with(share, matureAtAge.line("").Y...); e.high-e.low > 1e-9 {
-		f.Panels = append(f.Panels,
-			Panel{Title: "Maturity at age", X: ageAxis, Y: share, Marks: []Mark{matureAtAge.line("")}},
-			Panel{Title: "Maturity at length", X: lengthAxis, Y: share, Marks: []Mark{matureAtLength.line("")}})
-	}
-	return f
+	lengths, _, numbers := mature.sums()
+	total := floats.Sum(numbers)
+	floats.Scale(100/total, numbers)
+	// Lengths with next to no fish have means that mean nothing.
+	rare := func(_ float64, sums [2]float64) bool { return sums[1] < 1e-7*total }
+	maps.DeleteFunc(mature, rare)
+	maps.DeleteFunc(weight, rare)
+	return Panel{Title: "Fish at length", X: lengthAxis, Y: Axis{Label: "Share of the fish", Unit: "%", Zero: true}, Marks: []Mark{Bars{X: lengths, Y: numbers}}},
+		Panel{Title: "Weight at length", X: lengthAxis, Y: weightAxis, Marks: []Mark{weight.line("")}},
+		Panel{Title: "Maturity at length", X: lengthAxis, Y: matureAxis, Marks: []Mark{mature.line("")}}
 }
 
 // commonGrid spans some stocks' lengths, in groups as wide as the widest of their first ones.

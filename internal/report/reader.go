@@ -51,6 +51,12 @@ func (rd *reader) timeOf(year, step int) float64 {
 	return float64(year) + before/all
 }
 
+// lengthWords writes a length with the model's unit, if that is known.
+func (rd *reader) lengthWords(length float64) string {
+	unit := unitsOf(rd.Model).unit("cm")
+	return rounded(length, 4) + when(unit != dataUnits, unit)
+}
+
 // stepCell is missing for a whole year.
 func stepCell(step int) Cell {
 	if step == 0 {

@@ -41,14 +41,16 @@ type Results struct {
 	// Interval says what the series' Lower and Upper are, such as "95% interval".
 	Interval string
 
-	project  *dsl.Project
-	outcome  *study.Outcome // nil after Start
-	hash     string
-	findings []finding
-	entries  []entry
-	tables   []*Table
-	files    []file
-	sections []Section
+	project *dsl.Project
+	outcome *study.Outcome // nil after Start
+	// reference stands in for Series in choosing the page's units, where there is no one outcome.
+	reference []Series
+	hash      string
+	findings  []finding
+	entries   []entry
+	tables    []*Table
+	files     []file
+	sections  []Section
 	// standard makes the sections of an outcome. That waits until the numbers are on disk.
 	standard []func() Section
 	failed   error // why some standard results are missing

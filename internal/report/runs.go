@@ -37,6 +37,9 @@ func asSeries(saved []study.Series) []Series {
 // addSeriesOfRuns adds a table of the yearly quantities of several runs. by names the column that tells them apart.
 func (r *Results) addSeriesOfRuns(file, by string, keys []Cell, runs []Run) {
 	t := r.AddTable(file, by, "quantity", "stock", "area", "whole", "year", "value", "unit")
+	if r.Series == nil && len(runs) > 0 {
+		r.reference = runs[0].Series
+	}
 	for k, run := range runs {
 		for _, s := range run.Series {
 			for i, year := range s.Years {
@@ -78,7 +81,7 @@ func (r *Results) addFailures(failures []batch.Failure, runs int) {
 
 // SomeOf lists the first few names, and counts the rest.
 func SomeOf(names []string) string {
-	if most := 12; len(names) > most {
+	if most := 10; len(names) > most {
 		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
 	}
 	return strings.Join(names, ", ")

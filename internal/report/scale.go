@@ -181,27 +181,9 @@ func rounded(x float64, digits int) string {
 	return typeset(strconv.FormatFloat(x, 'g', digits, 64))
 }
 
-// handyUnit returns the unit in which amounts up to size are best read, and how many of the given unit make one.
-func handyUnit(unit string, size float64) (string, float64) {
-	larger := map[string][]string{"kg": {"t", "thousand t", "million t"}, "fish": {"thousands", "millions", "billions"}}[unit]
-	factor := 1.0
-	for _, name := range larger {
-		if size >= 5000*factor {
-			unit, factor = name, 1000*factor
-		}
-	}
-	return unit, factor
-}
-
-// amount writes a value with its unit.
-func amount(x float64, unit string) string {
-	unit, factor := handyUnit(unit, math.Abs(x))
-	return strings.TrimSpace(rounded(x/factor, 3) + " " + unit)
-}
-
 // caption is the label of an axis whose values reach size, and the factor by which they are divided.
-func (a Axis) caption(size float64) (string, float64) {
-	unit, factor := handyUnit(a.Unit, size)
+func (a Axis) caption(m measures, size float64) (string, float64) {
+	unit, factor := m.handy(a.Unit, size)
 	notes := slices.DeleteFunc([]string{unit, map[bool]string{true: "log scale"}[a.Log]}, func(s string) bool { return s == "" })
 	if len(notes) == 0 || a.Label == "" {
 		return a.Label + strings.Join(notes, ", "), factor

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -152,7 +151,7 @@ func (rd *reader) predatorSelection(all []selectivity) Figure {
 		}
 		line, name := rd.selectionLine(s), "any length"
 		if !math.IsNaN(s.predatorLength) {
-			name = fmt.Sprintf("%s cm", rounded(s.predatorLength, 3))
+			name = rd.lengthWords(s.predatorLength)
 		}
 		for i, length := range line.X {
 			panels.add(s.predator.Name+" eating "+species[s.prey.Stock], name, length, line.Y[i], 1)

@@ -102,6 +102,7 @@ var units = map[ecosystem.Quantity]string{
 	ecosystem.Abundance: "fish", ecosystem.Recruitment: "fish", ecosystem.FishingMortality: "per year",
 	ecosystem.Landings: "kg", ecosystem.Discards: "kg",
 	"postrecruits": "fish", "catch_number": "fish", "recruit_biomass": "kg", "postrecruit_biomass": "kg", "msy": "kg",
+	"first_mean_length": "cm", "linf": "cm", "growth_rate": "per year",
 }
 
 // AxisOf returns the axis for a yearly quantity.
@@ -109,19 +110,8 @@ func AxisOf(q ecosystem.Quantity) Axis {
 	return Axis{Label: sentence(spelling.Replace(string(q))), Unit: units[q], Zero: true}
 }
 
-var spelling = strings.NewReplacer("_", " ", "ssb", "SSB", "msy", "MSY", "mase", "MASE")
-
-// dataUnits stands for a unit that Shoal does not know.
-const dataUnits = "data's units"
-
-// unit returns the unit that is usual for something, if the model is known to keep to it.
-// A model without stocks has no weights at length to tie it to kg: it may well count in tonnes and thousands.
-func (r *Results) unit(usual string) string {
-	if m := r.project.Model; m != nil && len(m.Stocks) == 0 && (usual == "kg" || usual == "fish" || usual == "cm") {
-		return dataUnits
-	}
-	return usual
-}
+var spelling = strings.NewReplacer("r_hat", "R-hat", "ess_bulk", "bulk ESS", "ess_tail", "tail ESS", "sub_aic", "sub-AIC",
+	"_", " ", "ssb", "SSB", "msy", "MSY", "mase", "MASE", "linf", "L∞")
 
 // sentence gives text a capital letter.
 func sentence(text string) string {

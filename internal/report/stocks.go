@@ -55,8 +55,8 @@ func (r *Results) stockSection() Section {
 	if len(r.outcome.Model.Stocks) > 0 {
 		section.Text = []string{"Biomass and abundance are those at the start of each year. Recruitment, catch and fishing mortality are over the year" +
 			when(slices.ContainsFunc(r.Series, func(s Series) bool { return s.partial != nil }), "and are not drawn for a year that the run only partly covers") + "."}
-	} else {
-		section.Text = []string{"Weights and numbers are in the units of the model's data."}
+	} else if r.outcome.Model.Units == (ecosystem.Units{}) {
+		section.Text = []string{"Weights and numbers are in the units of the model's data. A units block would name them."}
 	}
 	for _, f := range all {
 		whole := Figure{Title: f.name, Caption: r.mortalityCaption(f.name), CSV: seriesFile}
@@ -88,6 +88,9 @@ func (r *Results) mortalityCaption(name string) string {
 			if ages := st.ReferenceAges; len(ages) > 0 {
 				return fmt.Sprintf("Fishing mortality is the mean over ages %d to %d.", slices.Min(ages), slices.Max(ages))
 			}
+		}
+		if ageless(species) {
+			return "Fishing mortality is that of all lengths together, by number."
 		}
 		return "Fishing mortality is the highest at any age."
 	}

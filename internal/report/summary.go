@@ -77,23 +77,14 @@ func (r *Results) outcomeEntries() object {
 	}
 	all := object{{"score", Number(o.Score)}, {"components", components}}
 	if s := o.Search; s != nil {
-		evaluations, gradients := r.effort()
+		effort := o.Effort()
 		all = append(all, object{
 			{"converged", Bool(s.Converged)}, {"interrupted", Bool(s.Interrupted)}, {"convergence_test", Text(s.Test)},
-			{"evaluations", Int(evaluations)}, {"gradients", Int(gradients)},
+			{"evaluations", Int(effort.Evaluations)}, {"gradients", Int(effort.Gradients)},
 			{"weighting", Text(string(r.project.Scheme))}, {"on_bounds", Texts(o.OnBounds())},
 		}...)
 	}
 	return all
-}
-
-// effort counts the work of a fit, weighting runs included. Each gradient is also an evaluation.
-func (r *Results) effort() (evaluations, gradients int) {
-	if w := r.outcome.Reweighted; w != nil {
-		return w.Evaluations + w.Gradients, w.Gradients
-	}
-	s := r.outcome.Search
-	return s.Evaluations + s.Gradients, s.Gradients
 }
 
 func (r *Results) paramsTable() *Table {
@@ -134,7 +125,7 @@ func (r *Results) gadgetParams() file {
 		}
 	}
 	comments := []string{"Shoal " + version.String(), "the score is " + exact(o.Score)}
-	if o.Reweighted != nil {
+	if o.Reweighted != nil && o.Reweighted.Weights != nil {
 		comments[1] += ", with the weights in " + weightsFile
 	}
 	return file{gadgetFile, func(w io.Writer) error { return gadget.WriteParams(w, comments, switches, 0) }}

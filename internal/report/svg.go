@@ -64,6 +64,7 @@ func (t *trace) box(from, to point) {
 // canvas is a panel that is being drawn.
 type canvas struct {
 	metrics
+	measures      measures
 	x, y          scale
 	largest       float64 // the size of the widest bubble, if panels share it
 	marks, labels strings.Builder
@@ -113,7 +114,7 @@ func sketchOf(p *Panel) sketch {
 	return s
 }
 
-func (f Figure) draw() drawing {
+func (f Figure) draw(m measures) drawing {
 	d := drawing{Figure: f, Class: metricsOf[f.Size].class + when(len(f.Panels) == 1, "single") + when(len(f.Panels) == 4, "four")}
 	if f.CSV != "" {
 		d.Files = strings.Split(f.CSV, ", ")
@@ -124,7 +125,7 @@ func (f Figure) draw() drawing {
 		sketches[i] = s
 		all = sketch{append(all.shapes, s.shapes...), all.x.with(Axis{}, s.x.low, s.x.high), all.y.with(Axis{}, s.y.low, s.y.high)}
 	}
-	palette := newPalette(all.shapes)
+	m, palette := m.covering(f.Panels, sketches), newPalette(all.shapes)
 	d.Legend = palette.legend(f)
 	differs := func(p Panel) bool {
 		first := f.Panels[0]
@@ -139,7 +140,7 @@ func (f Figure) draw() drawing {
 		if f.SameAxes || labelOnce {
 			sized = all
 		}
-		c := &canvas{metrics: metricsOf[f.Size]}
+		c := &canvas{metrics: metricsOf[f.Size], measures: m}
 		if f.SameAxes {
 			c.largest = f.largestBubble()
 		}
@@ -172,8 +173,8 @@ func (c *canvas) draw(p Panel, s, sized sketch, palette *palette) drawnPanel {
 	if strings.HasPrefix(p.Title+":", p.Y.Label+":") && p.Y.Unit != "" && c.class != "small" {
 		p.Y.Label = ""
 	}
-	plot.XLabel, xFactor = p.X.caption(max(-sized.x.low, sized.x.high))
-	plot.YLabel, yFactor = p.Y.caption(max(-sized.y.low, sized.y.high))
+	plot.XLabel, xFactor = p.X.caption(c.measures, max(-sized.x.low, sized.x.high))
+	plot.YLabel, yFactor = p.Y.caption(c.measures, max(-sized.y.low, sized.y.high))
 	c.x, c.y = newScale(p.X, s.x, c.xTicks, xFactor), newScale(p.Y, s.y, c.yTicks, yFactor)
 	if wide := widest(c.x.ticks); wide > 5*letterWidth && p.X.Categories == nil {
 		c.x = newScale(p.X, s.x, max(2, int(c.width/(wide+24))), xFactor)

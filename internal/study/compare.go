@@ -83,7 +83,15 @@ func Compare(ctx context.Context, all []*Contender, s Settings) error {
 				return Estimate{}, err
 			}
 			own.Seed, own.local = s.Seed, ready[i].Dropped != ""
-			return estimateOf(fit(ctx, p, own))
+			own.reweighted = own.local && ready[i].Project.Scheme == dsl.IterativeWeights
+			o, err := fit(ctx, p, own)
+			if err != nil {
+				return Estimate{}, err
+			}
+			e := o.Estimate()
+			e.Faults = o.Faults()
+			e.Undetermined, _ = o.Undetermined(ctx, own.Threads)
+			return e, nil
 		})
 		if err != nil {
 			return err

@@ -100,7 +100,7 @@ func jacobian(f func([]float64) []float64, parameters []search.Parameter, x []fl
 // adds little to the cost of a fit that converged, and says whether it did.
 func (o *Outcome) Undetermined(ctx context.Context, threads int) (names []string, looked bool) {
 	const alwaysCheap = 100 // gradients
-	if !o.Converged() || 2*len(o.Point) > max(alwaysCheap, o.effort()/6) {
+	if !o.Converged() || 2*len(o.Point) > max(alwaysCheap, o.Effort().Evaluations/6) {
 		return nil, false
 	}
 	problem := o.Problem

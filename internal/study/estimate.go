@@ -24,6 +24,9 @@ type Estimate struct {
 	// Series follows the order of Simulation.Series.
 	Series   []Series
 	Warnings []string
+	// Faults and Undetermined are looked for only in the fits that are compared.
+	Faults       Faults
+	Undetermined []string
 }
 
 // Series is a quantity by year, as numbers.
@@ -63,17 +66,9 @@ func (o *Outcome) Estimate() Estimate {
 		e.Weights = append(e.Weights, c.Weight)
 	}
 	if o.Search != nil {
-		e.Test, e.Evaluations = o.Search.Test, o.effort()
+		e.Test, e.Evaluations = o.Search.Test, o.Effort().Evaluations
 	}
 	return e
-}
-
-// effort counts a fit's evaluations and gradients, weighting runs included.
-func (o *Outcome) effort() int {
-	if w := o.Reweighted; w != nil {
-		return w.Evaluations + w.Gradients
-	}
-	return o.Search.Evaluations + o.Search.Gradients
 }
 
 // seriesReader works out a simulation's series at any point. It is safe from several goroutines.

@@ -3,6 +3,7 @@ package study
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -26,8 +27,10 @@ type Settings struct {
 	Batch *batch.Batch
 
 	// local makes the default search go to the nearest minimum, and try no other starts.
-	local     bool
-	curvature *search.Curvature // of a like fit, for a warm start
+	local bool
+	// reweighted says that the given weights are those that iterative reweighting chose for a like fit.
+	reweighted bool
+	curvature  *search.Curvature // of a like fit, for a warm start
 }
 
 // Outcome is a model at one point, run or fitted.
@@ -81,6 +84,9 @@ func fit(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
 		settings.Stages = append([]search.Stage{search.Repair{}}, search.Local()...)
 	}
 	problem, notes, err := c.weighted(ctx, p.Scheme, settings)
+	if s.reweighted {
+		problem = p.Weighting.Chosen(problem)
+	}
 	var result search.Result
 	var reweighted *search.Reweighted
 	switch {
@@ -166,13 +172,35 @@ func outcome(p *dsl.Project, c *Compiled, problem search.Problem, x []float64, g
 // Converged reports whether the outcome is a fit that met its test.
 func (o *Outcome) Converged() bool { return o.Search != nil && o.Search.Converged }
 
-// OnBounds names the estimated parameters that ended on a bound.
-func (o *Outcome) OnBounds() []string {
-	var names []string
-	for i, p := range o.Problem.Parameters {
-		if o.Point[i] <= p.Lower || o.Point[i] >= p.Upper {
-			names = append(names, p.Name)
-		}
+// Effort is the work of a fit.
+type Effort struct {
+	Evaluations int // every point that was scored
+	Gradients   int // those of them that came with a gradient
+}
+
+func (e Effort) String() string {
+	text := fmt.Sprint(e.Evaluations, " evaluations")
+	if e.Evaluations == 1 {
+		text = "1 evaluation"
 	}
-	return names
+	if e.Gradients > 0 {
+		text += fmt.Sprintf(" (%d with a gradient)", e.Gradients)
+	}
+	return text
+}
+
+// Effort counts the work of a fit, weighting runs included.
+func (o *Outcome) Effort() Effort {
+	if w := o.Reweighted; w != nil {
+		return Effort{w.Evaluations + w.Gradients, w.Gradients}
+	}
+	return Effort{o.Search.Evaluations + o.Search.Gradients, o.Search.Gradients}
+}
+
+// Resumption says how to carry on with a fit that was interrupted.
+func (o *Outcome) Resumption() string {
+	if o.Reweighted != nil {
+		return "The same command resumes it, from the runs that have finished."
+	}
+	return "To carry on from here, give the results' params.csv to --params."
 }

@@ -24,6 +24,29 @@ type Tabulator interface {
 	Tables(m *ecosystem.Model) []ecosystem.Table
 }
 
+// FitTabulator is a Tabulator with more to say of a fit, such as standard errors.
+type FitTabulator interface {
+	// FitTables takes the place of Tables where m is at its estimates.
+	FitTables(m *ecosystem.Model) []ecosystem.Table
+}
+
+// Hierarchical is an ecosystem.Method that may have random effects. Only its own search integrates them out.
+type Hierarchical interface {
+	// RandomEffects returns the method's name if it has any, and otherwise "".
+	RandomEffects() string
+}
+
+// RandomEffects names the model's methods that have random effects.
+func (o *Outcome) RandomEffects() []string {
+	var names []string
+	for _, method := range o.Model.Methods {
+		if h, ok := method.(Hierarchical); ok && h.RandomEffects() != "" {
+			names = append(names, h.RandomEffects())
+		}
+	}
+	return names
+}
+
 // Warner is an ecosystem.Method that knows what can go wrong with it.
 type Warner interface {
 	// Warnings says what looks wrong at x. It may lay out more on the simulation's graph.
@@ -108,7 +131,9 @@ func solved(p *dsl.Project, solution *ecosystem.Solution, interrupted bool) (*Ou
 func (o *Outcome) Tables() []ecosystem.Table {
 	var tables []ecosystem.Table
 	for _, method := range o.Model.Methods {
-		if t, ok := method.(Tabulator); ok {
+		if t, ok := method.(FitTabulator); ok && o.Search != nil {
+			tables = append(tables, t.FitTables(o.Model)...)
+		} else if t, ok := method.(Tabulator); ok {
 			tables = append(tables, t.Tables(o.Model)...)
 		}
 	}

@@ -1,0 +1,129 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"shoal/ecosystem"
+)
+
+// Figures and tables are written in the usual units, "kg", "cm" and "fish". Here those become the model's own,
+// and large amounts get one multiple for the whole page, so that neighbouring figures and tiles can be compared.
+const (
+	// dataUnits stands for a unit that Shoal does not know.
+	dataUnits = "data's units"
+	// fishWeight is the unit of one fish's weight, where "kg" is that of biomass.
+	fishWeight = "kg a fish"
+)
+
+// multiple is a unit a thousand times the one before it. It is used for amounts of at least from.
+type multiple struct {
+	name string
+	from float64
+}
+
+var multiples = map[string][]multiple{
+	"kg":   {{"g", 1}, {"kg", 1}, {"t", 1}, {"thousand t", 10}, {"million t", 1}},
+	"fish": {{"fish", 1}, {"thousand fish", 1}, {"million fish", 1}, {"billion fish", 1}, {"trillion fish", 1}},
+}
+
+// rung is the place of a unit among the multiples of a usual one, or -1.
+func rung(usual, unit string) int {
+	return slices.IndexFunc(multiples[usual], func(m multiple) bool { return m.name == unit })
+}
+
+// measures is how a page shows amounts. The zero value keeps the usual units.
+type measures struct {
+	own   map[string]string  // the model's units, by the usual ones
+	peaks map[string]float64 // the amounts that choose the multiples, by the usual units
+}
+
+// unitsOf returns the measures of a model, without peaks.
+func unitsOf(m *ecosystem.Model) measures {
+	if m == nil {
+		return measures{}
+	}
+	// A model without stocks has no weights at length to tie it to kg: it may well count in tonnes and thousands.
+	own := map[string]string{"cm": dataUnits, "kg": dataUnits, fishWeight: dataUnits, "fish": dataUnits}
+	u := m.Units
+	if len(m.Stocks) > 0 {
+		u = ecosystem.Units{Length: cmp.Or(u.Length, "cm"), Weight: cmp.Or(u.Weight, "kg"), Numbers: cmp.Or(u.Numbers, "ones")}
+	}
+	thousands := map[string]int{"thousands": 1, "millions": 2}[u.Numbers]
+	if u.Length != "" {
+		own["cm"] = u.Length
+	}
+	if u.Numbers != "" {
+		own["fish"] = multiples["fish"][thousands].name
+	}
+	if u.Weight != "" {
+		own[fishWeight], own["kg"] = u.Weight, multiples["kg"][rung("kg", u.Weight)+thousands].name
+	}
+	return measures{own: own}
+}
+
+// measures returns the model's, with the multiples that suit its yearly series.
+func (r *Results) measures() measures {
+	m := unitsOf(r.project.Model)
+	m.peaks = map[string]float64{}
+	for _, s := range slices.Concat(r.Series, r.reference) {
+		unit := units[s.Quantity]
+		m.peaks[unit] = max(m.peaks[unit], noExtent().with(Axis{}, s.Values...).high)
+	}
+	return m
+}
+
+// covering returns measures that also have a peak for each unit of some panels, whose ranges are in sketches.
+func (m measures) covering(panels []Panel, sketches []sketch) measures {
+	peaks := map[string]float64{}
+	for i, p := range panels {
+		peaks[p.X.Unit] = max(peaks[p.X.Unit], sketches[i].x.high)
+		peaks[p.Y.Unit] = max(peaks[p.Y.Unit], sketches[i].y.high)
+	}
+	for unit, peak := range m.peaks {
+		peaks[unit] = cmp.Or(peak, peaks[unit])
+	}
+	return measures{m.own, peaks}
+}
+
+// unit returns the model's own unit for a usual one.
+func (m measures) unit(usual string) string { return cmp.Or(m.own[usual], usual) }
+
+// best returns the multiple in which amounts up to size are best read, and how many of the model's unit make one.
+func (m measures) best(usual string, size float64) (unit string, factor float64) {
+	unit, factor = m.unit(usual), 1
+	if i := rung(usual, unit); i >= 0 {
+		for _, larger := range multiples[usual][i+1:] {
+			if !(size >= 1000*factor*larger.from) {
+				break
+			}
+			unit, factor = larger.name, 1000*factor
+		}
+	}
+	return unit, factor
+}
+
+// handy is the page's multiple or, if amounts up to size would be hard to read in that, their own best.
+func (m measures) handy(usual string, size float64) (unit string, factor float64) {
+	const least, most = 0.005, 1e5
+	if peak := m.peaks[usual]; peak > 0 {
+		if unit, factor = m.best(usual, peak); size == 0 || size >= least*factor && size < most*factor {
+			return unit, factor
+		}
+	}
+	return m.best(usual, size)
+}
+
+// unit returns the model's own unit for a usual one, as tables give it.
+func (r *Results) unit(usual string) string { return unitsOf(r.project.Model).unit(usual) }
+
+// amount writes a value with its unit, as the page's figures have it.
+func (r *Results) amount(x float64, usual string) string {
+	unit, factor := r.measures().handy(usual, math.Abs(x))
+	if unit == dataUnits {
+		unit = ""
+	}
+	return strings.TrimSpace(rounded(x/factor, 3) + " " + unit)
+}
