@@ -1,6 +1,7 @@
 package dsl
 
 import (
+	"os"
 	"slices"
 
 	"shoal/dsl/internal/syntax"
@@ -9,6 +10,7 @@ import (
 	"shoal/formula"
 	"shoal/internal/diag"
 	"shoal/internal/quirk"
+	"shoal/internal/textfile"
 	"shoal/stock"
 )
 
@@ -24,6 +26,8 @@ type binder struct {
 	lookups map[lookupKey]formula.Expr
 	// declared is where each name was defined, by its kind; stocks, foods and fleets share one.
 	declared map[[2]string]diag.Pos
+	// pasted is the uses of a template that wrote out the statement at each place.
+	pasted map[diag.Pos][]pasting
 }
 
 var modelAttrs = []attrSpec{
@@ -44,7 +48,7 @@ func rootSpec() *blockSpec {
 
 // bind fills the project from the statements of a model.
 func (b *binder) bind(file string, body []syntax.Stmt) {
-	root := b.open(&syntax.Block{At: syntax.At{Pos: diag.Pos{File: file, Line: 1}}, Body: body}, rootSpec(), nil)
+	root := b.open(&syntax.Block{At: syntax.At{Pos: diag.Pos{File: b.modelFile(file), Line: 1}}, Body: body}, rootSpec(), nil)
 	b.declareLets(body)
 	root.bindAreas()
 	b.declareParams(body)
@@ -77,6 +81,14 @@ func (b *binder) bind(file string, body []syntax.Stmt) {
 	}
 }
 
+// modelFile is the file that a path stands for, which may be that of a folder.
+func (b *binder) modelFile(path string) string {
+	if info, err := os.Stat(textfile.Find(path)); err == nil && info.IsDir() && len(b.files.read) > 0 {
+		return b.files.read[0]
+	}
+	return path
+}
+
 func (n *node) bindSettings() {
 	n.model.Temperature = n.amount("temperature")
 	n.model.Web.MaxRatio = n.number("max_ratio")
@@ -91,12 +103,16 @@ func (n *node) claim(kind string) bool { return n.claimAt(kind, n.name(), n.Pos)
 
 func (b *binder) claimAt(kind, name string, pos diag.Pos) bool {
 	key := [2]string{kind, name}
-	if first, taken := b.declared[key]; taken {
+	switch first, taken := b.declared[key]; {
+	case !taken:
+		b.declared[key] = pos
+		return true
+	case first == pos && len(b.pasted[pos]) > 1:
+		b.reportPastedTwice(name, pos)
+	default:
 		b.Errorf(pos, "the name %q is already used at %v", name, first).Mendf("rename one of them")
-		return false
 	}
-	b.declared[key] = pos
-	return true
+	return false
 }
 
 // pick returns the things that an attribute names, or nil if it is not set.

@@ -19,7 +19,7 @@ const (
 	outsideAreas   = "outside the stated areas"
 	outsideAges    = "outside the stated ages"
 	outsideLengths = "outside the stated lengths"
-	noValue        = "no value"
+	noValue        = formula.NoValue
 )
 
 // classifier gives the class of a row along one dimension, or −1 if it has none.

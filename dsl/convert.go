@@ -41,6 +41,13 @@ func includesGadget(p *Project) bool {
 }
 
 func (p *Project) convert(outDir string) (*Conversion, error) {
+	var refusal diag.List
+	for _, pos := range p.Gadget.Negative {
+		refusal.Errorf(pos, "this row's negative value can't be converted, since Shoal's tables refuse it").Mendf("correct it, or remove the row")
+	}
+	if err := refusal.Err(); err != nil {
+		return nil, err
+	}
 	tree := p.Gadget.Tree
 	if err := p.settle(tree); err != nil {
 		return nil, err

@@ -101,6 +101,7 @@ func (n *node) data(l layout) *likelihood.Data {
 		return d
 	}
 	sh.warnUnused()
+	sh.warnStrayYears(r.year)
 	d.Reading = n.ageReading(d)
 	for _, row := range sh.Rows {
 		if reason := r.read(row); reason != "" {
@@ -189,7 +190,7 @@ func (r *dataReader) read(row syntax.Row) (dropped string) {
 			value += s.Observed[cell]
 		}
 	}
-	if earlier != 0 {
+	if earlier != 0 && !r.sh.blameUnused(r.sh.rowAt(earlier, row), row) {
 		r.sh.fail(r.sh.at(row), "this row has the same time and classes as line %d", earlier).
 			Mendf("remove one, or add them up; if they differ in another column, give each its own likelihood")
 	}
@@ -206,12 +207,12 @@ func (r *dataReader) read(row syntax.Row) (dropped string) {
 // observation reads a number that can't be negative. Gadget accepts those, so its models get only a warning.
 func (r *dataReader) observation(row syntax.Row, col int) float64 {
 	x := r.sh.number(row, col)
-	if x < 0 {
-		problem := r.sh.fail
-		if r.project.Gadget != nil {
-			problem = r.Warnf
-		}
-		problem(r.sh.at(row), "%s is negative, %g", r.sh.Columns[col], x).Mendf("correct it, or write NA if it is missing")
+	switch {
+	case x >= 0:
+	case r.sh.fromGadget():
+		r.Add(r.project.Gadget.NoteNegative(r.sh.at(row), r.sh.Columns[col], x))
+	default:
+		r.sh.fail(r.sh.at(row), "%s is negative, %g", r.sh.Columns[col], x).Mendf("correct it, or write NA if it is missing")
 	}
 	return x
 }

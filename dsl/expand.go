@@ -1,6 +1,7 @@
 package dsl
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -150,7 +151,35 @@ func (x *expander) use(call *syntax.Call, depth int) []syntax.Stmt {
 		args[formal.Name] = values[i]
 		syntax.Rewrite(values[i], func(e syntax.Expr) syntax.Expr { x.count(call.Pos); return e })
 	}
+	if x.pasted == nil {
+		x.pasted = map[diag.Pos][]pasting{}
+	}
+	for _, stmt := range t.Body {
+		if x.statements < maxStatements {
+			x.pasted[stmt.Position()] = append(x.pasted[stmt.Position()], pasting{t, call.Pos})
+		}
+	}
 	return x.paste(t.Body, args, depth+1)
+}
+
+// pasting is a use of a template.
+type pasting struct {
+	*syntax.Template
+	at diag.Pos
+}
+
+// reportPastedTwice reports a name that a template defines anew at each use.
+func (b *binder) reportPastedTwice(name string, pos diag.Pos) {
+	var places []string
+	for _, use := range b.pasted[pos] {
+		places = append(places, fmt.Sprintf("%s:%d", filepath.Base(use.at.File), use.at.Line))
+	}
+	t, argument := b.pasted[pos][0].Template, "name"
+	if len(t.Formals) > 0 {
+		argument = t.Formals[0].Name
+	}
+	b.Errorf(pos, "template %s defines %q more than once, being used at %s", t.Name, name, diag.SomeOf(places)).
+		Mendf("write %s.%s, with a different %[1]s as an argument of each use; or move this out of the template to share it", argument, name)
 }
 
 // substitute replaces the names of a template's arguments, but not where they are the keys of a call.

@@ -3,6 +3,7 @@ package dsl
 import (
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -73,13 +74,15 @@ func (n *node) formulas(name string) []formula.Expr {
 	return xs
 }
 
-// amount reads a formula for which a bare table will do, with 0 where that has no row.
+// amount reads a formula for which a bare table will do, with 0 where that has no row. Only a temperature can be negative.
 func (n *node) amount(name string) formula.Expr {
 	e := n.value(name)
 	if t := n.resolve(e); isTable(t) {
 		at := syntax.At{Pos: e.Position()}
 		e = &syntax.Call{At: at, Name: "table", Args: []syntax.Arg{{Value: t}, {Key: &syntax.Name{At: at, Name: "default"}, Value: &syntax.Number{At: at}}}}
 	}
+	n.unsigned = name != "temperature" && isScaledTable(n.resolve(e))
+	defer func() { n.unsigned = false }()
 	return n.formulaOf(name, e)
 }
 
@@ -148,6 +151,8 @@ func variableNamed(name string) (formula.Variable, bool) {
 	return 0, false
 }
 
+var fileName = regexp.MustCompile(`(?i)\.(csv|tsv|txt|dat|xlsx)$`)
+
 func (s *scope) name(e *syntax.Name) formula.Expr {
 	if arg, ok := s.args[e.Name]; ok {
 		return arg.bind(arg.Expr)
@@ -175,7 +180,9 @@ func (s *scope) name(e *syntax.Name) formula.Expr {
 		return s.expand(let, &syntax.Call{At: e.At, Name: e.Name}, true)
 	}
 	known := slices.Concat(slices.Collect(maps.Keys(s.params)), slices.Collect(maps.Keys(s.lets)), variableNames(s.allowed))
-	if _, near := diag.Nearest(e.Name, known); near {
+	if fileName.MatchString(e.Name) {
+		s.fail(e.Pos, "unknown name %q", e.Name).Mendf("put the name of a file in quotes: %q", e.Name)
+	} else if _, near := diag.Nearest(e.Name, known); near {
 		s.fail(e.Pos, "unknown name %q", e.Name).Suggest(e.Name, known)
 	} else {
 		s.fail(e.Pos, "unknown name %q", e.Name).Mendf("define it with `param %s = …` or `let %[1]s = …`", e.Name)

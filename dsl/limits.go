@@ -1,23 +1,26 @@
 package dsl
 
-import "shoal/internal/diag"
+import (
+	"shoal/dsl/internal/limit"
+	"shoal/internal/diag"
+)
 
 // Limits, far above real use, keep a slip of the keyboard from filling the memory.
 const (
-	maxYears        = 5000
-	maxStepsInYear  = 366
-	maxSubsteps     = 1000
-	maxAge          = 500
-	maxLengthGroups = 5000
-	maxAreas        = 1000
+	maxYears        = limit.Years
+	maxStepsInYear  = limit.StepsInYear
+	maxSubsteps     = limit.Substeps
+	maxAge          = limit.Age
+	maxLengthGroups = limit.LengthGroups
+	maxAreas        = limit.Areas
 	maxListed       = 100_000 // items of a range, and parameters
 	maxFormulaSize  = 200_000 // terms, once its definitions are written out
 	maxDepth        = 50      // of includes, templates and definitions
 	maxStatements   = 200_000 // once includes and templates are written out
 	maxDataCells    = 20_000_000
 
-	maxStockSteps = 200_000    // substeps × stocks × areas
-	maxCellSteps  = 50_000_000 // the same × ages × lengths
+	maxStockSteps = limit.StockSteps // substeps × stocks × areas
+	maxCellSteps  = 50_000_000       // the same × ages × lengths
 )
 
 func (b *binder) withinLimits(pos diag.Pos) bool {

@@ -8,6 +8,7 @@ import (
 
 	"shoal/dsl"
 	"shoal/formula"
+	"shoal/internal/check"
 	"shoal/internal/diag"
 	"shoal/internal/modeltest"
 )
@@ -173,7 +174,16 @@ value
 	modeltest.Near(t, "a + b", run.Sum(run.Fits[0].Score.Add(run.Fits[1].Score)), 21, 0)
 }
 
-// FuzzLoad holds that no model file makes loading or laying out a model panic.
+// A seed that no longer loads would leave the fuzzer with only errors to explore.
+func TestFuzzSeedIsSound(t *testing.T) {
+	text, err := os.ReadFile("testdata/seeds/many-blocks.txtar")
+	if err != nil {
+		t.Fatal(err)
+	}
+	modeltest.Simulate(t, modeltest.Load(t, string(text)).Model)
+}
+
+// FuzzLoad holds that no model file makes loading, checking or laying out a model panic.
 func FuzzLoad(f *testing.F) {
 	seeds, _ := filepath.Glob("testdata/*/*.txtar")
 	for _, path := range seeds {
@@ -200,6 +210,9 @@ func FuzzLoad(f *testing.F) {
 		}
 		if p.Model.Calendar.Len() > 50 {
 			t.Skip("too slow to fuzz")
+		}
+		if found, err := check.Inspect(p); err == nil {
+			found.Describe()
 		}
 		if sim, err := p.Model.Simulate(p.Model.Estimated()); err == nil {
 			sim.Series()

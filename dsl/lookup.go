@@ -101,6 +101,7 @@ type tableCall struct {
 	column   int
 	fallback syntax.Expr
 	only     map[int]string // rows must have this text in that column
+	owners   map[int]*node  // the blocks whose names those are, unless the call says otherwise
 }
 
 // lookupKey tells when two calls read the same rows, so that a large table is indexed once.
@@ -137,7 +138,7 @@ func (s *scope) table(e *syntax.Call) formula.Expr {
 }
 
 func (s *scope) tableArguments(e *syntax.Call) (t tableCall, ok bool) {
-	t = tableCall{Call: e, column: -1, only: map[int]string{}}
+	t = tableCall{Call: e, column: -1, only: map[int]string{}, owners: map[int]*node{}}
 	if len(e.Args) == 0 || e.Args[0].Key != nil {
 		s.fail(e.Pos, "%s needs a file", e.Name).Mendf(`write %s("file.csv", column)`, e.Name)
 		return t, false
@@ -146,8 +147,11 @@ func (s *scope) tableArguments(e *syntax.Call) (t tableCall, ok bool) {
 		return t, false
 	}
 	for n := s.owner; n != nil; n = n.parent { // a table may serve several fleets or stocks
-		if col := t.sheet.find(n.Kind); col >= 0 && slices.Contains(ownerColumns, n.Kind) {
-			t.only[col] = n.name()
+		if !slices.Contains(ownerColumns, n.Kind) {
+			continue
+		}
+		if col := t.sheet.find(n.Kind); col >= 0 {
+			t.only[col], t.owners[col] = n.name(), n
 		}
 	}
 	for _, arg := range e.Args[1:] {
@@ -160,7 +164,9 @@ func (s *scope) tableArguments(e *syntax.Call) (t tableCall, ok bool) {
 		case word == nil:
 			return t, false
 		case isName:
-			t.only[t.sheet.need(strings.ToLower(key.Name))] = word.Name
+			col := t.sheet.need(strings.ToLower(key.Name))
+			t.only[col] = word.Name
+			delete(t.owners, col)
 		default:
 			t.column = t.sheet.need(strings.ToLower(word.Name))
 		}
@@ -214,6 +220,8 @@ func (t tableCall) selected() []syntax.Row {
 	for col, want := range t.only {
 		if len(rows) == 0 && len(t.sheet.Rows) > 0 {
 			t.sheet.fail(t.Pos, "%s has no rows for %s %q", t.sheet.Name, t.sheet.Columns[col], want).Suggest(want, t.sheet.texts(col))
+		} else if owner := t.owners[col]; owner != nil {
+			t.sheet.warnStrangers(col, owner.parent)
 		}
 	}
 	blank := func(r syntax.Row) bool { return isMissing(r.Cells[t.column]) }
@@ -236,6 +244,9 @@ func (s *scope) rows(t tableCall) formula.Expr {
 	cases := make([]formula.Case, len(rows))
 	for i, r := range rows {
 		cases[i] = formula.Case{Value: s.cell(t.sheet, r, t.column), Pos: t.sheet.at(r)}
+		if x := r.Cells[t.column]; x.IsNumber && x.Number < 0 && s.owner != nil && s.owner.unsigned && !t.sheet.fromGadget() {
+			t.sheet.fail(cases[i].Pos, "%s is negative, %s", t.sheet.Columns[t.column], cellText(x)).Mendf("correct it, or remove the row if it is missing")
+		}
 		for k, column := range columns {
 			if cases[i].When[k] = column.span(r); column.v == formula.Length && column.low != column.high {
 				cases[i].When[k].Low -= 1e-9 // a midpoint on an edge belongs to the class above
@@ -255,8 +266,43 @@ func (s *scope) rows(t tableCall) formula.Expr {
 	}
 	if t.Name == "timeline" {
 		keys = s.holdUntilNext(t, keys, cases)
+	} else {
+		t.sheet.warnStrayYears(t.sheet.find("year"))
 	}
-	return s.lookup(t.sheet.Name, t.Pos, keys, cases, fallback)
+	l, err := formula.NewLookup(t.sheet.Name, t.Pos, keys, cases, fallback)
+	if err != nil {
+		t.reportRepeat(err, rows, cases)
+	} else if !t.sheet.fromGadget() {
+		l.Source = t.source()
+	}
+	return l
+}
+
+// reportRepeat reports two rows that overlap, by the column that would tell them apart if there is one.
+func (t tableCall) reportRepeat(err error, rows []syntax.Row, cases []formula.Case) {
+	t.sheet.failed, t.sheet.used[t.sheet.Columns[t.column]] = true, true
+	at := diag.Problems(err)[0].Pos
+	second := slices.IndexFunc(cases, func(c formula.Case) bool { return c.Pos == at })
+	first := slices.IndexFunc(cases, func(c formula.Case) bool { return c.When == cases[second].When })
+	if !t.sheet.blameUnused(rows[first], rows[second]) {
+		t.sheet.b.Add(err)
+	}
+}
+
+// source describes the table, with the rows that selected leaves out.
+func (t tableCall) source() *formula.Source {
+	source := &formula.Source{Name: t.sheet.Name, Pos: t.sheet.Pos, Passed: map[int]string{}}
+	for _, r := range t.sheet.Rows {
+		if isMissing(r.Cells[t.column]) {
+			source.Passed[r.Line] = formula.NoValue
+		}
+		for col, name := range t.sheet.Columns {
+			if want, filters := t.only[col]; filters && cellText(r.Cells[col]) != want {
+				source.Passed[r.Line] = "for another " + name
+			}
+		}
+	}
+	return source
 }
 
 // holdUntilNext turns the keys year and step into one, on which each row lasts until the next.

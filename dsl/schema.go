@@ -86,6 +86,7 @@ type node struct {
 	labelled []*syntax.Attr
 	inner    []*syntax.Block
 	reading  string // the attribute whose formula is being bound
+	unsigned bool   // that formula's tables can't hold a negative value
 }
 
 // open checks a block's contents.

@@ -1,6 +1,7 @@
 package dsl
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -44,17 +45,28 @@ func (b *binder) sheet(e syntax.Expr) *sheet {
 	return &sheet{Table: t, b: b, used: map[string]bool{}}
 }
 
+const mostSheetErrors = 5
+
 // fail reports an error. A table that is wrong throughout gets only its first few.
 func (sh *sheet) fail(pos diag.Pos, format string, args ...any) *diag.Problem {
-	const most = 5
 	sh.failed = true
-	if sh.errors++; sh.errors > most {
+	if sh.errors++; sh.errors > mostSheetErrors {
 		return &diag.Problem{}
 	}
 	return sh.b.Errorf(pos, format, args...)
 }
 
 func (sh *sheet) at(r syntax.Row) diag.Pos { return diag.Pos{File: sh.Pos.File, Line: r.Line} }
+
+// rowAt returns the row on a line. Once the table's errors are no longer shown it spares the search, and returns otherwise.
+func (sh *sheet) rowAt(line int, otherwise syntax.Row) syntax.Row {
+	if sh.errors < mostSheetErrors {
+		if i := slices.IndexFunc(sh.Rows, func(r syntax.Row) bool { return r.Line == line }); i >= 0 {
+			return sh.Rows[i]
+		}
+	}
+	return otherwise
+}
 
 // find returns the index of a column, or −1.
 func (sh *sheet) find(column string) int {
@@ -68,7 +80,11 @@ func (sh *sheet) need(column string) int {
 	if col >= 0 {
 		return col
 	}
-	if near, ok := diag.Nearest(column, sh.Columns); ok {
+	near, ok := diag.Nearest(column, sh.Columns)
+	if i := slices.IndexFunc(sh.Columns, func(name string) bool { return usualName(name) == column }); i >= 0 {
+		near, ok = sh.Columns[i], true
+	}
+	if ok {
 		sh.fail(sh.Pos, "%s has no column %q", sh.Name, column).Mendf("is %q meant for it?", near)
 	} else {
 		sh.fail(sh.Pos, "%s has no column %q", sh.Name, column).Mendf("add it, or name one with select(%q, %s: COLUMN, …); the columns are %s",
@@ -81,11 +97,7 @@ func (sh *sheet) need(column string) int {
 func (sh *sheet) warnUnused() {
 	for _, column := range sh.Columns {
 		if !sh.used[column] && column != "" {
-			var asked []string
-			for name := range sh.used {
-				asked = append(asked, name)
-			}
-			sh.b.Warnf(sh.Pos, "column %q of %s is not used", column, sh.Name).Suggest(column, asked)
+			sh.b.Warnf(sh.Pos, "column %q of %s is not used", column, sh.Name).Suggest(usualName(column), slices.Collect(maps.Keys(sh.used)))
 		}
 	}
 }

@@ -1,8 +1,11 @@
 package dsl
 
 import (
+	"math"
 	"slices"
 	"strconv"
+
+	"gonum.org/v1/gonum/floats"
 
 	"shoal/dsl/internal/syntax"
 	"shoal/formula"
@@ -75,6 +78,10 @@ func (n *node) months() []float64 {
 		if months[i], ok = n.constant(item); ok && months[i] <= 0 {
 			n.Errorf(item.Position(), "a step of %g months", months[i]).Mendf("give a length above 0")
 		}
+	}
+	const rounding = 0.05 // as of 52 weeks of 0.23 months
+	if total := floats.Sum(months); math.Abs(total-12) > rounding && slices.Min(months) > 0 {
+		n.Warnf(list.Pos, "the steps of a year last %.6g months in all, not 12", total).Mendf("correct the length of each step, in months")
 	}
 	return months
 }

@@ -53,6 +53,14 @@ func (b *binder) constant(e syntax.Expr) (float64, bool) {
 
 // whole works out a whole number from low to high.
 func (b *binder) whole(e syntax.Expr, low, high int) (int, bool) {
+	if dash, ok := e.(*syntax.Binary); ok && dash.Op == "-" {
+		from, _ := dash.X.(*syntax.Number)
+		if to, _ := dash.Y.(*syntax.Number); from != nil && to != nil && from.Value < to.Value {
+			b.Errorf(from.Pos, "%s-%s is a subtraction, not a range", syntax.FormatExpr(from), syntax.FormatExpr(to)).
+				Mendf("write %s..%s", syntax.FormatExpr(from), syntax.FormatExpr(to))
+			return max(low, min(0, high)), false
+		}
+	}
 	x, ok := b.constant(e)
 	if ok && (x != math.Trunc(x) || x < float64(low) || x > float64(high)) {
 		b.Errorf(e.Position(), "%s is not allowed here", syntax.FormatNumber(x)).Mendf("give a whole number from %d to %d", low, high)

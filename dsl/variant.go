@@ -2,6 +2,7 @@ package dsl
 
 import (
 	"slices"
+	"strings"
 
 	"shoal/dsl/internal/syntax"
 	"shoal/internal/diag"
@@ -60,6 +61,7 @@ func (b *binder) splitVariants(body []syntax.Stmt) (rest []syntax.Stmt, variants
 			variants = append(variants, v)
 		}
 	}
+	b.checkTargets(rest, variants)
 	for _, v := range variants {
 		listed := Variant{Name: v.name()}
 		for _, start := range v.names("start") {
@@ -69,6 +71,54 @@ func (b *binder) splitVariants(body []syntax.Stmt) (rest []syntax.Stmt, variants
 		b.project.Variants = append(b.project.Variants, listed)
 	}
 	return rest, variants
+}
+
+// checkTargets reports the blocks of variants that can only change another block, and name none that there is.
+func (b *binder) checkTargets(base []syntax.Stmt, variants []variant) {
+	defined := map[string][]string{} // names, by kind of block
+	define := func(stmt syntax.Stmt) {
+		if block, ok := stmt.(*syntax.Block); ok && len(block.Labels) > 0 {
+			defined[block.Kind] = append(defined[block.Kind], block.Labels[0].Name)
+		}
+	}
+	for _, stmt := range base {
+		define(stmt)
+	}
+	var changes []*syntax.Block
+	for _, v := range variants {
+		for _, stmt := range v.overrides {
+			if block, ok := stmt.(*syntax.Block); ok && isPartial(block) {
+				changes = append(changes, block)
+			} else {
+				define(stmt)
+			}
+		}
+	}
+	for _, block := range changes {
+		name, known := block.Labels[0], defined[block.Kind]
+		if len(known) > 0 && !slices.Contains(known, name.Name) {
+			b.Errorf(name.Pos, "the model has no %s %q to change, and this block is not enough for a new one", block.Kind, name.Name).Suggest(name.Name, known)
+		}
+	}
+}
+
+// isPartial reports whether a named block lacks something that it would need to stand alone.
+func isPartial(block *syntax.Block) bool {
+	spec := rootSpec().block(block.Kind)
+	if spec == nil || len(block.Labels) == 0 || !strings.HasPrefix(spec.labels, "NAME") {
+		return false
+	}
+	given := map[string]bool{}
+	for _, stmt := range block.Body {
+		switch s := stmt.(type) {
+		case *syntax.Attr:
+			given[s.Name] = true
+		case *syntax.Block:
+			given[s.Kind] = true
+		}
+	}
+	return removes(block) || len(block.Labels) < len(strings.Fields(spec.labels)) || spec == fleetSpec && !given["catches"] ||
+		slices.ContainsFunc(spec.attrs, func(a attrSpec) bool { return !a.optional && a.otherwise == "" && !given[a.name] })
 }
 
 // lineage returns a variant after all those that it leads to through an attribute.

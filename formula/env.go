@@ -20,9 +20,10 @@ type shared struct {
 	// Problems gathers what only shows while building, such as a year missing from a table.
 	Problems *diag.List
 
-	params []graph.Value
-	built  map[use]graph.Value
-	kept   map[any]any // see Once
+	params  []graph.Value
+	built   map[use]graph.Value
+	kept    map[any]any // see Once
+	queried []*queries
 }
 
 // use is a formula with the values of the variables that it reads.

@@ -33,6 +33,9 @@ type Case struct {
 // Lookup picks a formula by the values of its keys: a row of a table, an
 // element of a parameter vector, an entry of by_age.
 type Lookup struct {
+	// Source, if set, has a record kept of the cases that are used; see Env.Tables.
+	Source *Source
+
 	what     string
 	pos      diag.Pos
 	keys     []Key
@@ -125,9 +128,16 @@ func (l *Lookup) build(e *Env) graph.Value {
 		}
 	}
 	picked := make([]Expr, len(points))
-	hint := 0
+	hint, record := 0, e.queriesOf(l)
 	for i, at := range points {
-		if picked[i] = l.find(at, &hint); picked[i] == nil {
+		c := l.find(at, &hint)
+		if record != nil {
+			record.note(at, c)
+		}
+		if picked[i] = l.fallback; c != nil {
+			picked[i] = c.Value
+		}
+		if picked[i] == nil {
 			l.reportMissing(e, at)
 			picked[i] = Const(0)
 		}
@@ -136,7 +146,7 @@ func (l *Lookup) build(e *Env) graph.Value {
 }
 
 // find scans from the case last found, since neighbouring cells mostly take neighbouring cases.
-func (l *Lookup) find(at [MaxKeys]float64, hint *int) Expr {
+func (l *Lookup) find(at [MaxKeys]float64, hint *int) *Case {
 	cases := l.buckets[l.bucket(at)]
 	var point Case
 	for k := range l.keys {
@@ -145,10 +155,10 @@ func (l *Lookup) find(at [MaxKeys]float64, hint *int) Expr {
 	for i := range cases {
 		if j := (*hint + i) % len(cases); l.overlap(&cases[j], &point) {
 			*hint = j
-			return cases[j].Value
+			return &cases[j]
 		}
 	}
-	return l.fallback
+	return nil
 }
 
 // reportMissing names only the first gap in each look-up.

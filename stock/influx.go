@@ -62,7 +62,13 @@ func (sea *Sea) enter(here frame.Here, s *Stock, influxes []*Influx, process str
 		numbers, biomass := make([]graph.Value, in.Ages.Len()), make([]graph.Value, in.Ages.Len())
 		for i := range numbers {
 			env := in.Lengths.On(here.Env).WithNumber(formula.Age, float64(in.Ages.Min+i))
-			p := in.lay(env, sea.number(env, s, in))
+			asked := sea.asked(env, s, in)
+			number := formula.Positive(asked)
+			if sea.steady == nil {
+				number = deviated(env, number, in.Deviation)
+			}
+			p := in.lay(env, number)
+			sea.Log.Cohorts = append(sea.Log.Cohorts, Cohort{s, here.Area, in.Ages.Min + i, process, in.Lengths, asked, p.Numbers})
 			numbers[i], biomass[i] = p.Numbers, p.Biomass
 		}
 		fish := Population{Numbers: here.Graph.Stack(numbers...), Biomass: here.Graph.Stack(biomass...)}
@@ -72,14 +78,12 @@ func (sea *Sea) enter(here frame.Here, s *Stock, influxes []*Influx, process str
 	}
 }
 
-func (sea *Sea) number(env formula.Env, s *Stock, in *Influx) graph.Value {
-	switch {
-	case sea.steady == nil:
-		return deviated(env, formula.Positive(env.Eval(in.Number)), in.Deviation)
-	case s.Equilibrium != nil && s.Equilibrium.Recruits != nil:
-		return formula.Positive(env.Eval(s.Equilibrium.Recruits))
+// asked is the number that the model gives, which may be negative.
+func (sea *Sea) asked(env formula.Env, s *Stock, in *Influx) graph.Value {
+	if sea.steady != nil && s.Equilibrium != nil && s.Equilibrium.Recruits != nil {
+		return env.Eval(s.Equilibrium.Recruits)
 	}
-	return formula.Positive(env.Eval(in.Number))
+	return env.Eval(in.Number)
 }
 
 func deviated(env formula.Env, number graph.Value, deviation formula.Expr) graph.Value {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"shoal/formula"
+	"shoal/growth"
 	"shoal/internal/frame"
 	"shoal/internal/graph"
 )
@@ -63,6 +64,17 @@ type Log struct {
 	Recruits []Flow
 	Lost     []Flow // fish of an age or length that the stock they entered lacks
 	Growth   []Growing
+	Cohorts  []Cohort
+}
+
+// Cohort is new fish of one age: initial fish, recruits or a brood.
+type Cohort struct {
+	Stock     *Stock
+	Area, Age int
+	Process   string
+	Lengths   *growth.Grid
+	// Asked is their number as the model gives it, and Laid what that came to in each length group.
+	Asked, Laid graph.Value
 }
 
 // Flow is a number of fish that entered a stock.

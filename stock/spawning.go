@@ -108,8 +108,8 @@ func (sea *Sea) Hatch(here frame.Here, broods []Brood) {
 		here.Doing(spawning, b.from.Into[0].Name)
 		age := b.from.Ages().Min
 		env := b.from.Lengths.On(sea.now(here).Env).WithNumber(formula.Age, float64(age))
-		sea.Join(here, School{
-			fish: b.from.lay(env, b.number), ages: Ages{age, age}, lengths: b.from.Lengths, process: spawning, to: b.from.Destination,
-		})
+		fish := b.from.lay(env, b.number)
+		sea.Log.Cohorts = append(sea.Log.Cohorts, Cohort{b.from.Into[0], here.Area, age, spawning, b.from.Lengths, b.number, fish.Numbers})
+		sea.Join(here, School{fish: fish, ages: Ages{age, age}, lengths: b.from.Lengths, process: spawning, to: b.from.Destination})
 	}
 }

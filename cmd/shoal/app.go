@@ -68,6 +68,15 @@ func (f *modelFlags) settings() study.Settings {
 
 // load reads the model and shows its warnings.
 func (a *app) load(f *modelFlags) (*dsl.Project, error) {
+	found, err := a.inspect(f)
+	if err != nil {
+		return nil, err
+	}
+	return found.Project, nil
+}
+
+// inspect is load, with all that the checks found.
+func (a *app) inspect(f *modelFlags) (*check.Findings, error) {
 	if f.Threads < 0 {
 		return nil, flagError("--threads", "%d threads", f.Threads).Mendf("give 1 or more")
 	}
@@ -78,10 +87,10 @@ func (a *app) load(f *modelFlags) (*dsl.Project, error) {
 	if f.Data != "" && !slices.ContainsFunc(p.Files, func(path string) bool { return path != f.Params && within(f.Data, path) }) {
 		return nil, flagError("--data", "%s has none of the model's files", f.Data).Mendf("check the folder's name, and those of the files in it")
 	}
-	warnings, err := check.Warnings(p)
-	p.Warnings = append(p.Warnings, warnings...)
+	found, err := check.Inspect(p)
+	p.Warnings = append(p.Warnings, found.Warnings...)
 	diag.Render(a.stderr, p.Warnings)
-	return p, err
+	return found, err
 }
 
 // within reports whether a path is in or below a folder.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"shoal/internal/check"
+	"shoal/internal/diag"
 	"shoal/internal/study"
 )
 
@@ -12,19 +13,25 @@ func init() {
 type checkCommand struct{ modelFlags }
 
 func (*checkCommand) Help() string {
-	return "It writes no file. Every other command gives the same errors and warnings.\n\nExample:\n\n\tshoal check model.shoal"
+	return "It writes no file. Every other command gives the same errors and warnings, but this one also tries each variant.\n\nExample:\n\n\tshoal check model.shoal"
 }
 
 func (c *checkCommand) Run(a *app) error {
-	p, err := a.load(&c.modelFlags)
+	found, err := a.inspect(&c.modelFlags)
 	if err != nil {
 		return err
 	}
-	a.printf("%s\n", check.Describe(p))
+	p := found.Project
+	warnings, err := check.Variants(p)
+	diag.Render(a.stderr, warnings)
+	if err != nil {
+		return err
+	}
+	a.printf("%s\n", found.Describe())
 	start, err := study.Simulate(p, false)
 	if err != nil {
 		return err
 	}
-	a.printf("Score at the start: %.10g\nErrors: 0. Warnings: %d.\n", start.Score, len(p.Warnings))
+	a.printf("Score at the start: %.10g\nErrors: 0. Warnings: %d.\n", start.Score, len(p.Warnings)+len(warnings))
 	return nil
 }

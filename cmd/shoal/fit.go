@@ -9,8 +9,10 @@ import (
 
 	"shoal/dsl"
 	"shoal/internal/batch"
+	"shoal/internal/diag"
 	"shoal/internal/report"
 	"shoal/internal/study"
+	"shoal/likelihood"
 	"shoal/search"
 )
 
@@ -90,7 +92,25 @@ func (a *app) loadToFit(m *modelFlags, s *searchFlags) (*dsl.Project, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p, s.apply(p)
+	if err := s.apply(p); err != nil {
+		return nil, err
+	}
+	return p, s.checkReweighting(p)
+}
+
+// checkReweighting refuses the flags of iterative reweighting where there is none.
+func (f *searchFlags) checkReweighting(p *dsl.Project) error {
+	var idle []string
+	for flag, given := range map[string]bool{"--size": f.Size != "", "--group": f.Group != nil, "--cv-floor": !math.IsNaN(f.CVFloor), "--rounds": f.Rounds > 0} {
+		if given {
+			idle = append(idle, flag)
+		}
+	}
+	if idle == nil || p.Scheme == dsl.IterativeWeights {
+		return nil
+	}
+	slices.Sort(idle)
+	return flagError(strings.Join(idle, ", "), "no effect without iterative reweighting, and the weighting is %q", p.Scheme).Mendf("add --reweight")
 }
 
 // loadToStudy is loadToFit for a command that writes some files of its own. It first reports what is wrong with that command's flags.
@@ -141,6 +161,10 @@ func (c *fitCommand) Run(a *app) error {
 	p, err := a.loadToStudy(&c.modelFlags, &c.searchFlags, files, c.check())
 	if err != nil {
 		return err
+	}
+	if !slices.ContainsFunc(p.Model.Components, func(c *likelihood.Component) bool { return c.Weight != 0 }) {
+		return diag.Errorf(diag.Pos{File: p.Path}, "there is nothing to fit: the model has no likelihood with a weight above 0").
+			Mendf("add a likelihood, or run the model as it stands with `shoal simulate`")
 	}
 	var o *study.Outcome
 	var saved *batch.Batch

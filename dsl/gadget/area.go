@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"shoal/dsl/gadget/internal/scan"
+	"shoal/dsl/internal/limit"
 	"shoal/dsl/internal/syntax"
 	"shoal/internal/diag"
 )
@@ -42,8 +43,8 @@ func (r *reader) areaList(s *scan.Scanner, known []int) []int {
 		p, area := at(s.Pos()), r.area(s, known)
 		if slices.Contains(areas, area) {
 			r.Fail(p.errorf("area %d is named twice", area).Mendf("remove one"))
-		} else if len(areas) == mostDivision {
-			r.Fail(p.errorf("there are more than %d areas", mostDivision).Mendf("use fewer"))
+		} else if len(areas) == limit.Areas {
+			r.Fail(p.errorf("there are more than %d areas", limit.Areas).Mendf("use fewer"))
 		}
 		areas = append(areas, area)
 	}

@@ -4,14 +4,8 @@ import (
 	"slices"
 
 	"shoal/dsl/gadget/internal/scan"
+	"shoal/dsl/internal/limit"
 	"shoal/dsl/internal/syntax"
-)
-
-// Limits on a model's size, far beyond any real one.
-const (
-	mostSteps    = 100_000
-	mostDivision = 1000 // steps in a year, substeps in a step, areas, ages
-	mostGroups   = 10_000
 )
 
 // Time is a step of a year. Steps count from 1.
@@ -64,7 +58,8 @@ func (r *reader) readTime(s *scan.Scanner) *syntax.Block {
 	c, p := &r.Calendar, at(s.Pos())
 	c.First = Time{s.Key("firstyear").Int(), s.Key("firststep").Int()}
 	c.Last = Time{s.Key("lastyear").Int(), s.Key("laststep").Int()}
-	n := s.Key("notimesteps").IntIn("the number of steps", 1, mostDivision)
+	division := at(s.Pos())
+	n := s.Key("notimesteps").IntIn("the number of steps", 1, limit.StepsInYear)
 	for range n {
 		pos, months := at(s.Pos()), s.Float()
 		if months <= 0 {
@@ -75,7 +70,7 @@ func (r *reader) readTime(s *scan.Scanner) *syntax.Block {
 	if !s.Done() {
 		s.Key("nrofsubsteps")
 		for i := range n {
-			c.Substeps[i] = s.IntIn("the number of substeps", 1, mostDivision)
+			c.Substeps[i] = s.IntIn("the number of substeps", 1, limit.Substeps)
 		}
 	}
 	r.warnOfRest(s)
@@ -83,8 +78,8 @@ func (r *reader) readTime(s *scan.Scanner) *syntax.Block {
 		r.Fail(p.errorf("the run cannot go from step %d of %d to step %d of %d", c.First.Step, c.First.Year, c.Last.Step, c.Last.Year).
 			Mendf("give steps from 1 to %d, and an end that is not before the start", n))
 	}
-	if c.length()*slices.Max(c.Substeps) > mostSteps {
-		r.Fail(p.errorf("the run from %d to %d has more than %d steps and substeps", c.First.Year, c.Last.Year, mostSteps).Mendf("shorten it"))
+	if c.Last.Year-c.First.Year >= limit.Years || c.length()*slices.Max(c.Substeps) > limit.StockSteps {
+		r.Fail(p.errorf("the run from %d to %d has more than %d years, or %d steps and substeps", c.First.Year, c.Last.Year, limit.Years, limit.StockSteps).Mendf("shorten it"))
 	}
 
 	b := p.block("time")
@@ -94,7 +89,7 @@ func (r *reader) readTime(s *scan.Scanner) *syntax.Block {
 	if slices.Min(c.Months) == slices.Max(c.Months) && c.Months[0]*float64(n) == 12 {
 		set(b, "steps", p.int(n))
 	} else {
-		set(b, "steps", p.nums(c.Months))
+		set(b, "steps", division.nums(c.Months))
 	}
 	if slices.Min(c.Substeps) == slices.Max(c.Substeps) {
 		setUnless(b, "substeps", p.int(c.Substeps[0]), 1)

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"shoal/dsl/gadget/internal/scan"
+	"shoal/dsl/internal/limit"
 )
 
 var numbers = []string{"number"}
@@ -18,7 +19,7 @@ func (l *component) readCatchDistribution() {
 	var sigma, lags expr
 	switch l.c.Function {
 	case "mvn":
-		n := l.s.Key("lag").IntIn("lag", 0, mostDivision)
+		n := l.s.Key("lag").IntIn("lag", 0, limit.Years)
 		sigma = l.formula(l.s.Key("sigma"))
 		lags = l.p.list(mapped(upTo(1, n), func(int) expr { return minus(l.formula(l.s.Key("param")), l.p.num(1)) }))
 	case "mvlogistic":

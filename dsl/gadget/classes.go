@@ -25,6 +25,14 @@ func newDimension(what string, labels *scan.Labels) *dimension {
 	return &dimension{what: what, labels: labels, unknown: "the " + what + " label is not among the component's", attribute: what + "s"}
 }
 
+// kind is what its labels are. Those that are pooled share their column with the names of fleets' own rows.
+func (dim *dimension) kind() string {
+	if dim.shared {
+		return ownerName
+	}
+	return dim.what
+}
+
 func (dim *dimension) appendCells(cells []syntax.Cell, class int) []syntax.Cell {
 	switch {
 	case dim.columns == nil:

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"shoal/dsl/gadget/internal/scan"
+	"shoal/dsl/internal/limit"
 	"shoal/dsl/internal/syntax"
 	"shoal/internal/diag"
 )
@@ -61,7 +62,7 @@ func (f *stockFile) readInitial(s *scan.Scanner) {
 	b := at(s.Pos()).block("initial")
 	s.Accept("numbers")
 	minAge := s.Key("minage").IntIn("minage", 0, f.MaxAge)
-	maxAge := s.Key("maxage").IntIn("maxage", max(minAge, f.MinAge), mostDivision)
+	maxAge := s.Key("maxage").IntIn("maxage", max(minAge, f.MinAge), limit.Age)
 	g, spread := f.evenGrid(s, grid(f.Edges).dl()), at(b.Pos).num(1)
 	if s.Accept("sdev") {
 		spread = f.formula(s)

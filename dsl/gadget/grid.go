@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"shoal/dsl/gadget/internal/scan"
+	"shoal/dsl/internal/limit"
 	"shoal/internal/diag"
 )
 
@@ -26,12 +27,15 @@ func (r *reader) evenGrid(s *scan.Scanner, usual float64) grid {
 	p := at(s.Pos())
 	from, to, dl := s.Key("minlength").Float(), s.Key("maxlength").Float(), usual
 	if usual == 0 || s.Peek().Is("dl") {
+		if 0 <= from && from < to { // whatever is wrong is then in dl
+			p = at(s.Pos())
+		}
 		dl = s.Key("dl").Float()
 	}
 	n := math.Floor((to-from)/dl + 1e-10)
-	if from < 0 || dl < 1e-9*to || !(n >= 1 && n <= mostGroups) {
+	if from < 0 || dl < 1e-9*to || !(n >= 1 && n <= limit.LengthGroups) {
 		r.Fail(p.errorf("lengths from %g to %g by %g make no usable grid", from, to, dl).
-			Mendf("give a minlength of 0 or more, and a maxlength and dl that make 1 to %d groups", mostGroups))
+			Mendf("give a minlength of 0 or more, and a maxlength and dl that make 1 to %d groups", limit.LengthGroups))
 	}
 	g := make(grid, int(n)+1)
 	for i := range g {

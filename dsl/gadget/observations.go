@@ -40,6 +40,11 @@ type dataset struct {
 }
 
 func (l *component) dataset(file *scan.Scanner, columns []string, dimensions ...*dimension) *dataset {
+	l.c.Dropped = map[string]int{}
+	l.skipped.tally = l.c.Dropped
+	for _, dim := range dimensions {
+		l.skipped.know(file.Pos().File, dim.kind(), dim.labels.Names)
+	}
 	return &dataset{component: l, file: file, dimensions: dimensions, columns: columns, start: at(file.Pos())}
 }
 
@@ -100,6 +105,9 @@ func (d *dataset) read() *dataset {
 func (d *dataset) classify(row *observation, labels []scan.Word, experiment scan.Word) bool {
 	for i, dim := range d.dimensions {
 		class := dim.labels.Index(labels[i].Text)
+		if class < 0 && row.values != [3]float64{} { // a row of zeros loses nothing
+			d.skipped.suspect(labels[i], dim.kind())
+		}
 		if dim.shared && !d.owns(labels[i], dim.labels.Names...) || !d.within(labels[i].Pos, class >= 0, dim.unknown) {
 			return false
 		}

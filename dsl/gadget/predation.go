@@ -2,6 +2,7 @@ package gadget
 
 import (
 	"slices"
+	"strconv"
 
 	"shoal/dsl/gadget/internal/scan"
 	"shoal/dsl/internal/syntax"
@@ -168,10 +169,19 @@ func (r *reader) lengthRange(s *scan.Scanner) (from, to float64) {
 // readAmounts reads the rows of a fleet or food. Missing rows are 0.
 func (r *reader) readAmounts(s *scan.Scanner, owner, what string, areas []int) expr {
 	sh := &sheet{at: at(s.Pos()), file: owner + "_" + what, axes: r.timeAxes()}
+	r.skipped.know(sh.File, ownerName, []string{owner})
+	r.skipped.know(sh.File, "area", mapped(r.Areas, strconv.Itoa))
 	eachRow(s, "year step area name amount", func(pos diag.Pos) {
 		t, area, name := readTime(s), s.Int(), s.Word("a name")
+		if r.Calendar.Has(t) {
+			r.skipped.suspect(name, ownerName)
+		}
 		if r.owns(name, owner) && r.inRun(pos, t) && r.inAreas(pos, area, areas) {
-			sh.put(key{t.Year, t.Step, area}, pos, r.parse(s))
+			amount := r.parse(s)
+			if x, plain := constant(amount); plain && x < 0 {
+				r.Problems.Add(r.NoteNegative(pos, "the amount of "+owner, x))
+			}
+			sh.put(key{t.Year, t.Step, area}, pos, amount)
 		} else {
 			s.SkipLine()
 		}

@@ -21,9 +21,10 @@ type Options struct {
 type Project struct {
 	Tree     *syntax.File
 	Warnings []*diag.Problem
-	Switches []Switch  // in the order first met; Tree has one Param for each, in the same order
-	Files    []string  // every file read
-	Skipped  []Skipped // rows that lie outside the model
+	Switches []Switch   // in the order first met; Tree has one Param for each, in the same order
+	Files    []string   // every file read
+	Skipped  []Skipped  // rows that lie outside the model
+	Negative []diag.Pos // rows with a negative count or amount, which Gadget takes and Shoal's tables don't
 
 	PrintFiles []scan.Word // as the main file names them
 	Calendar   Calendar
@@ -32,6 +33,14 @@ type Project struct {
 	Foods      []*Food
 	Fleets     []*Fleet
 	Components []*Component
+}
+
+// NoteNegative adds a row to Negative, and returns the warning for it.
+func (p *Project) NoteNegative(pos diag.Pos, what string, x float64) *diag.Problem {
+	p.Negative = append(p.Negative, pos)
+	warning := diag.Errorf(pos, "%s is negative, %.10g", what, x).Mendf("correct it, or remove the row; Gadget takes it as it stands, and so does Shoal")
+	warning.Warning = true
+	return warning
 }
 
 // Skipped counts the rows of a file that were left out for one reason. Pos is the first of them.
@@ -92,7 +101,8 @@ type Component struct {
 	Labels      []string // surveys of an acoustic index, prey of stomach contents, or tagging experiments in the data's order
 	Stocks      []string // as named; the predators of stomach contents
 	Fleets      []string
-	Times       []Time // with data, in order of first appearance
+	Times       []Time         // with data, in order of first appearance
+	Dropped     map[string]int // the rows of its data that it leaves out, by reason
 
 	Penalties []Penalty // the rows of a penalty file
 }

@@ -51,6 +51,7 @@ func Read(o Options) (*Project, error) {
 	if err := r.Problems.Err(); err != nil {
 		return nil, err
 	}
+	r.warnOfLabels()
 	r.Project.Files, r.Skipped, r.Warnings = r.Folder.Files, r.skipped.summary(), r.Problems.Warnings()
 	return r.Project, nil
 }
@@ -84,6 +85,7 @@ func (r *reader) readMain(s *scan.Scanner, maxRatio float64) {
 	}
 	r.eachComponent(fleetFiles, "[fleetcomponent]", r.readFleet)
 	r.eachComponent(likelihoodFiles, "[component]", r.readComponent)
+	r.skipped.tally = nil
 	if r.Problems.Err() != nil {
 		return
 	}

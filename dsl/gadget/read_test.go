@@ -106,13 +106,15 @@ func TestMistakes(t *testing.T) {
 		{[]string{"cod", "beta 40", "beta (sqr 40)"}, []string{`cod:13:7: unknown operator "sqr"; did you mean "sqrt"?`}},
 		{[]string{"cod", "beta 40", "beta (if 1 2)"}, []string{`cod:13:6: "if" cannot take 2 arguments; give it 3`}},
 		{[]string{"cod", "beta 40", "beta 2#cod.k"}, []string{`cod:13:6: #cod.k has the default 2 here, but 1 at cod:12:21`}},
-		{[]string{"cod", "dl 4", "dl 1e-9"}, []string{"cod:5:1: lengths from 10 to 90 by 1e-09 make no usable grid"}},
+		{[]string{"cod", "dl 4", "dl 1e-9"}, []string{"cod:7:1: lengths from 10 to 90 by 1e-09 make no usable grid"}},
 		{[]string{"cod", "maxage 5", "maxage 2000000000"}, []string{"cod:4:8: maxage is 2000000000"}},
+		{[]string{"cod", "maxage 5", "maxage 501"}, []string{"cod:4:8: maxage is 501"}},
+		{[]string{"cod", "dl 4", "dl 0.01"}, []string{"1 to 5000 groups"}},
 		{[]string{"cod", "maxlength 90", "maxlength 94"}, []string{"cod:9:21: these groups run from 10 to 90, but cod runs from 10 to 94"}},
 		{[]string{"cod", "beta 40", "beta " + strings.Repeat("(", 1e6)}, []string{"cod:13:7: expected an operator"}},
 		{[]string{"cod", "beta 40", "beta " + strings.Repeat("(+ ", 1e6)}, []string{"nested more than 100 deep"}},
 		{[]string{"cod", "beta 40", "beta " + strings.Repeat("(< 1 ", 60) + "1" + strings.Repeat(" 1)", 60)}, []string{"more than 5000 parts"}},
-		{[]string{"time", "2004", "2000000000"}, []string{"time:1:1: the run from 2001 to 2000000000 has more than 100000 steps"}},
+		{[]string{"time", "2004", "2000000000"}, []string{"time:1:1: the run from 2001 to 2000000000 has more than 5000 years"}},
 		{[]string{"time", "2004", "1999"}, []string{"time:1:1: the run cannot go from step 1 of 2001 to step 4 of 1999"}},
 		{[]string{"area", "6.6", "NA"}, []string{`area:6:10: expected a plain number, found "NA"; each row must be "year step area temperature"`}},
 		{[]string{"area", " 6.6", ""}, []string{"area:6:1: this line does not hold a whole row"}},
@@ -285,5 +287,16 @@ func BenchmarkRead(b *testing.B) {
 				mustRead(b, dir)
 			}
 		})
+	}
+}
+
+func TestOnlyLabelsThatNoReaderKnowsAreWarnedOf(t *testing.T) {
+	const name, warning = "likelihood-catchdistribution", "fleet.data:"
+	if got := warnings(mustRead(t, unpack(t, name))); strings.Contains(got, warning) {
+		t.Errorf("fleets that share a file are warned of:\n%s", got)
+	}
+	got := warnings(mustRead(t, unpack(t, name, "fleet.data", "1 1 trawl", "1 1 trwal", "fleet.data", "1 2 trawl", "1 9 trawl")))
+	if strings.Count(got, warning) != 1 || !strings.Contains(got, `the name "trwal", area "9"; rows left out: 2`) {
+		t.Errorf("two slips in one file give:\n%s", got)
 	}
 }

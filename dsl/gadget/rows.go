@@ -1,8 +1,10 @@
 package gadget
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"shoal/dsl/gadget/internal/scan"
@@ -48,6 +50,8 @@ type skipLog struct {
 	order   []*skipped
 	entries map[skipKey]*skipped
 	claimed map[skipKey]bool
+	tally   map[string]int // that of the component being read, by reason
+	labelLog
 }
 
 // skipKey has either a reason, or the name of the fleet, food or experiment that the rows belong to.
@@ -68,7 +72,9 @@ func (l *skipLog) add(pos diag.Pos, key skipKey) {
 		entry = &skipped{skipKey: key, first: pos}
 		l.entries[key], l.order = entry, append(l.order, entry)
 	}
-	entry.lines = append(entry.lines, pos.Line)
+	if entry.lines = append(entry.lines, pos.Line); l.tally != nil {
+		l.tally[cmp.Or(key.reason, "the name is not among the component's")]++
+	}
 }
 
 func (l *skipLog) summary() []Skipped {
@@ -102,6 +108,10 @@ func (r *reader) inRun(pos diag.Pos, t Time) bool {
 }
 
 func (r *reader) inAreas(pos diag.Pos, area int, areas []int) bool {
+	if !slices.Contains(r.Areas, area) {
+		r.skipped.know(pos.File, "area", mapped(r.Areas, strconv.Itoa))
+		r.skipped.suspect(scan.Word{Text: strconv.Itoa(area), Pos: pos}, "area")
+	}
 	return r.within(pos, slices.Contains(areas, area), outsideAreas)
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"shoal/dsl/gadget/internal/scan"
+	"shoal/dsl/internal/limit"
 	"shoal/dsl/internal/syntax"
 	"shoal/internal/diag"
 )
@@ -32,8 +33,8 @@ func (r *reader) readOutline(s *scan.Scanner) {
 	name := r.newName(s.Key("stockname"), "stock", r.stockNames())
 	st := &Stock{Name: name.Text, Pos: name.Pos, body: s}
 	st.Areas = r.areaList(s.Key("livesonareas"), r.Areas)
-	st.MinAge = s.Key("minage").IntIn("minage", 0, mostDivision)
-	st.MaxAge = s.Key("maxage").IntIn("maxage", st.MinAge, mostDivision)
+	st.MinAge = s.Key("minage").IntIn("minage", 0, limit.Age)
+	st.MaxAge = s.Key("maxage").IntIn("maxage", st.MinAge, limit.Age)
 	st.Edges = r.evenGrid(s, 0)
 	st.refWeight = s.Key("refweightfile").Word("a file name")
 	st.GrowthLengths = r.stockGroups(s.Key("growthandeatlengths"), st)

@@ -9,8 +9,10 @@ import (
 
 	"shoal/dsl"
 	"shoal/ecosystem"
+	"shoal/formula"
 	"shoal/internal/diag"
 	"shoal/internal/graph"
+	"shoal/likelihood"
 )
 
 // inspection is a model under examination.
@@ -20,28 +22,40 @@ type inspection struct {
 	project *dsl.Project
 	start   []float64
 	reading ecosystem.Reading
+	// misscaled is the components whose lengths seem to be in another unit, which explains their other faults.
+	misscaled map[*likelihood.Component]bool
 }
 
 // A probe names the values that it needs, and returns what to do once they have been worked out.
 type probe func(in *inspection) (needs []graph.Value, judge func())
 
-// Warnings returns what looks wrong in a model. The error is for what stops it from running.
-func Warnings(p *dsl.Project) ([]*diag.Problem, error) {
+// Findings is what an inspection learnt of a model.
+type Findings struct {
+	Project  *dsl.Project
+	Warnings []*diag.Problem
+	tables   []formula.TableUse
+}
+
+// Inspect finds what looks wrong in a model. The error is for what stops it from running, and comes with empty findings.
+func Inspect(p *dsl.Project) (*Findings, error) {
 	sim, err := p.Model.Simulate(p.Model.Estimated())
 	if err != nil {
-		return nil, err
+		return &Findings{Project: p}, err
 	}
-	in := &inspection{Simulation: sim, project: p, start: p.Model.Values(sim.Free)}
+	in := &inspection{Simulation: sim, project: p, start: p.Model.Values(sim.Free), misscaled: map[*likelihood.Component]bool{}}
 	in.quirks()
 	in.idleParameters()
 	in.repeatedAmounts()
 	in.backwardIndices()
 	in.repeatedData()
+	in.foreignAges()
+	in.foreignLengths()
 	in.misalignedData()
+	in.misalignedFish()
 
 	var needs []graph.Value
 	var judges []func()
-	for _, probe := range []probe{unpredictedData, misfits, stuntedGrowth, understocking} {
+	for _, probe := range []probe{impossibleValues, vanishedCohorts, unbalancedMigration, unpredictedData, misfits, stuntedGrowth, understocking} {
 		values, judge := probe(in)
 		needs, judges = append(needs, values...), append(judges, judge)
 	}
@@ -49,7 +63,9 @@ func Warnings(p *dsl.Project) ([]*diag.Problem, error) {
 	for _, judge := range judges {
 		judge()
 	}
-	return in.Warnings(), nil
+	tables := sim.Env.Tables()
+	in.idleAreas(tables)
+	return &Findings{p, in.Warnings(), tables}, nil
 }
 
 func (in *inspection) quirks() {

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"shoal/fleet"
-	"shoal/growth"
 	"shoal/internal/diag"
 	"shoal/internal/graph"
 	"shoal/likelihood"
@@ -91,7 +90,7 @@ func unpredictedData(in *inspection) (needs []graph.Value, judge func()) {
 					}
 				}
 			}
-			if first != nil {
+			if first != nil && !in.misscaled[c] {
 				in.warnUnpredicted(c, first, times)
 			}
 		}
@@ -168,48 +167,6 @@ func fingerprints(d *likelihood.Data) map[string]bool {
 		}
 	}
 	return prints
-}
-
-// misalignedData warns of length classes that cut through the model's length groups.
-func (in *inspection) misalignedData() {
-	for _, c := range in.Model.Components {
-		if c.Data == nil || c.Data.Lengths == nil {
-			continue
-		}
-		from := sampledBy(c)
-		for _, s := range from.stocks {
-			grid := s.Lengths
-			if from.fleets != nil {
-				grid = in.Model.Web.PreyOf(s).Lengths
-			}
-			if in.misaligned(c.Data.Lengths, "the length classes of "+c.Name, c.Pos, grid, s) {
-				break
-			}
-		}
-	}
-	for _, s := range in.Model.Stocks {
-		for _, influx := range slices.Concat(s.Initial, s.Recruitment) {
-			if _, finer := influx.Lengths.Splits(s.Lengths); finer {
-				in.misaligned(influx.Lengths, "the length groups of the initial fish or recruits", s.Pos, s.Lengths, s)
-			}
-		}
-		for _, into := range s.Feeds() {
-			if _, finer := into.Lengths.Splits(s.Lengths); finer {
-				in.misaligned(into.Lengths, "the length groups of "+into.Name, into.Pos, s.Lengths, s)
-			}
-		}
-	}
-}
-
-// misaligned warns if an edge of some classes falls inside a group of a stock's grid.
-func (in *inspection) misaligned(classes *growth.Grid, what string, pos diag.Pos, grid *growth.Grid, s *stock.Stock) bool {
-	edge, splits := grid.Splits(classes)
-	if splits {
-		i := grid.Find(edge)
-		in.Warnf(pos, "%s don't line up with those of %s (%v): the edge %g falls inside %g..%g", what, s.Name, s.Pos, edge, grid.Edges[i], grid.Edges[i+1]).
-			Mendf("use edges that both have, so that no group has to be shared out")
-	}
-	return splits
 }
 
 // backwardIndices warns of indices whose estimated slope starts out negative.

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -14,7 +15,8 @@ import (
 )
 
 // Describe says what a model is: its time, stocks, fleets, parameters, and the data that it uses and leaves out.
-func Describe(p *dsl.Project) string {
+func (f *Findings) Describe() string {
+	p := f.Project
 	var text strings.Builder
 	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	line := func(format string, args ...any) { _, _ = fmt.Fprintf(w, format+"\n", args...) } // a strings.Builder does not fail
@@ -37,24 +39,38 @@ func Describe(p *dsl.Project) string {
 		line("\nstock\tareas\tages\tlengths\tcells")
 	}
 	for _, s := range m.Stocks {
-		line("%s\t%s\t%d..%d\t%g..%g in %d\t%d", s.Name, areas(s.Areas), s.Ages.Min, s.Ages.Max,
+		line("%s\t%s\t%d..%d\t%.10g..%.10g in %d\t%d", s.Name, areas(s.Areas), s.Ages.Min, s.Ages.Max,
 			s.Lengths.Min(), s.Lengths.Max(), s.Lengths.Len(), len(s.Areas)*s.Ages.Len()*s.Lengths.Len())
 	}
 	if len(m.Web.Predators) > 0 {
 		line("\nfleet or predator\tareas\ttakes\tof")
 	}
-	for _, f := range m.Web.Predators {
+	for _, taker := range m.Web.Predators {
 		var diet []string
-		for _, link := range f.Diet {
+		for _, link := range taker.Diet {
 			diet = append(diet, link.Prey.Name)
 		}
-		line("%s\t%s\t%s\t%s", f.Name, areas(f.Areas), takes(f), diag.SomeOf(diet))
+		line("%s\t%s\t%s\t%s", taker.Name, areas(taker.Areas), takes(taker), diag.SomeOf(diet))
 	}
 	if len(m.Components) > 0 {
 		line("\nlikelihood\ttype\tweight\tsamples\trows used\trows dropped")
 	}
 	for _, c := range m.Components {
-		line("%s\t%s\t%.6g\t%s", c.Name, c.Type, c.Weight, usage(c.Data))
+		line("%s\t%s\t%.6g\t%s", c.Name, c.Type, c.Weight, usage(c.Data, gadgetDropped(p, c.Name)))
+	}
+	if len(f.tables) > 0 {
+		line("\ntable\trows used\trows dropped")
+	}
+	for _, t := range f.tables {
+		used, dropped := 0, map[string]int{}
+		for _, row := range t.Rows {
+			if row.Used {
+				used++
+			} else {
+				dropped[whyDropped(row, c)]++
+			}
+		}
+		line("%s\t%d\t%s", t.Name, used, counted(dropped))
 	}
 	if p.Gadget != nil && len(p.Gadget.Skipped) > 0 {
 		line("\nGadget file\trows dropped\twhy")
@@ -81,18 +97,40 @@ func takes(p *fleet.Predator) string {
 	return "by effort"
 }
 
-func usage(d *likelihood.Data) string {
-	if d == nil {
+// gadgetDropped counts the rows that Gadget's reader left out of a component's table.
+func gadgetDropped(p *dsl.Project, name string) map[string]int {
+	if p.Gadget != nil {
+		for _, c := range p.Gadget.Components {
+			if c.Name == name {
+				return c.Dropped
+			}
+		}
+	}
+	return nil
+}
+
+// usage gives the samples, rows used and rows dropped, some of which never reached the table.
+func usage(d *likelihood.Data, earlier map[string]int) string {
+	if d == nil && len(earlier) == 0 {
 		return "-\t-\t-"
 	}
-	used, dropped := d.Rows, []string{}
-	for _, reason := range slices.Sorted(maps.Keys(d.Dropped)) {
-		used, dropped = used-d.Dropped[reason], append(dropped, fmt.Sprintf("%d %s", d.Dropped[reason], reason))
+	if d == nil {
+		return "0\t0\t" + counted(earlier)
 	}
-	if len(dropped) == 0 {
-		dropped = []string{"0"}
+	used, dropped := d.Rows, map[string]int{}
+	maps.Copy(dropped, earlier)
+	for reason, rows := range d.Dropped {
+		used, dropped[reason] = used-rows, dropped[reason]+rows
 	}
-	return fmt.Sprintf("%d\t%d\t%s", len(d.Samples), used, strings.Join(dropped, "; "))
+	return fmt.Sprintf("%d\t%d\t%s", len(d.Samples), used, counted(dropped))
+}
+
+func counted(byReason map[string]int) string {
+	var parts []string
+	for _, reason := range slices.Sorted(maps.Keys(byReason)) {
+		parts = append(parts, fmt.Sprintf("%d %s", byReason[reason], reason))
+	}
+	return cmp.Or(strings.Join(parts, "; "), "0")
 }
 
 func plural(n int, noun string) string {

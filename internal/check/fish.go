@@ -47,7 +47,7 @@ func misfits(in *inspection) (needs []graph.Value, judge func()) {
 			}
 			if s := key.stock; outside > negligible*sent {
 				in.Warnf(s.Pos, "%.3g%% of the fish that enter %s by %s have an age or length that it lacks, and %s", 100*outside/sent, s.Name, key.process, fate).
-					Mendf("widen its ages (%d..%d) or its lengths (%g..%g)", s.Ages.Min, s.Ages.Max, s.Lengths.Min(), s.Lengths.Max())
+					Mendf("widen its ages (%d..%d) or its lengths (%.10g..%.10g)", s.Ages.Min, s.Ages.Max, s.Lengths.Min(), s.Lengths.Max())
 			}
 		}
 	}
@@ -74,7 +74,7 @@ func stuntedGrowth(in *inspection) (needs []graph.Value, judge func()) {
 					most := float64(g.Jumps.Rows()-1) * grid.Width(l)
 					if increment >= most && g.Jumps.Rows() < grid.Len() && numbers[l] > negligible*floats.Sum(numbers) && !cut[s] {
 						cut[s] = true
-						in.Warnf(s.Pos, "%s of length %g should grow by %.3g in %v, but the largest jump allows %g", s.Name, grid.Mid(l), increment, m.Step, most).
+						in.Warnf(s.Pos, "%s of length %.10g should grow by %.3g in %v, but the largest jump allows %.10g", s.Name, grid.Mid(l), increment, m.Step, most).
 							Mendf("raise the largest jump (max_jump, or Gadget's maxlengthgroupgrowth) to %d or more", int(1.5*increment/grid.Width(l))+1)
 					}
 				}
@@ -88,7 +88,7 @@ func stuntedGrowth(in *inspection) (needs []graph.Value, judge func()) {
 func (in *inspection) beyondReach(reach map[*stock.Stock]float64) {
 	for _, c := range in.Model.Components {
 		stocks := sampledBy(c).stocks
-		if c.Data == nil || c.Data.Lengths == nil || len(stocks) == 0 {
+		if c.Data == nil || c.Data.Lengths == nil || len(stocks) == 0 || in.misscaled[c] {
 			continue
 		}
 		limit := 0.0
@@ -111,7 +111,7 @@ func (in *inspection) beyondReach(reach map[*stock.Stock]float64) {
 			}
 		}
 		if beyond > 0 {
-			in.Warnf(pos, "%.2g%% of the fish in %s are longer than %g, above which the model's fish have stopped growing, and up to %g", 100*beyond/total, c.Name, limit, longest).
+			in.Warnf(pos, "%.3g%% of the fish in %s are longer than %.10g, above which the model's fish have stopped growing, and up to %.10g", 100*beyond/total, c.Name, limit, longest).
 				Mendf("raise L∞ and the stock's greatest length, or put those fish in the last class")
 		}
 	}

@@ -1,0 +1,143 @@
+package dsl
+
+// This file finds the slips in a table that would otherwise only leave rows out, or be reported as something else.
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"shoal/dsl/internal/syntax"
+	"shoal/internal/diag"
+)
+
+// fromGadget reports whether the table is the translation of a Gadget file, which that reader has checked.
+func (sh *sheet) fromGadget() bool {
+	return sh.b.project.Gadget != nil && slices.Contains(sh.b.project.Gadget.Files, sh.Pos.File)
+}
+
+var (
+	// endOfRange is minlength, length.max and their like.
+	endOfRange = regexp.MustCompile(`^(?:(min|max)[_.]?([a-z]+)|([a-z]+?)[_.]?(min|max))$`)
+	synonyms   = map[string]string{"quarter": "step", "season": "step", "month": "step", "len_min": "length_min", "len_max": "length_max"}
+)
+
+// usualName is what Shoal calls a column that goes by another common name.
+func usualName(column string) string {
+	if m := endOfRange.FindStringSubmatch(column); m != nil {
+		column = m[2] + m[3] + "_" + m[1] + m[4]
+	}
+	if usual, ok := synonyms[column]; ok {
+		return usual
+	}
+	return column
+}
+
+// lacking returns the columns that were asked for and are not there.
+func (sh *sheet) lacking() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(sh.used)), func(name string) bool { return slices.Contains(sh.Columns, name) })
+}
+
+// meant returns the lacking column that an unused one seems to stand for.
+func (sh *sheet) meant(column string) (string, bool) {
+	return diag.Nearest(usualName(column), sh.lacking())
+}
+
+// blameUnused reports two rows that seem to repeat because the column that tells them apart is not read.
+// It returns false if there is no such column.
+func (sh *sheet) blameUnused(first, second syntax.Row) bool {
+	blamed := ""
+	for col, name := range sh.Columns {
+		if sh.used[name] || name == "" || cellText(first.Cells[col]) == cellText(second.Cells[col]) {
+			continue
+		}
+		if _, near := sh.meant(name); near || blamed == "" {
+			blamed = name
+		}
+	}
+	if blamed == "" {
+		return false
+	}
+	problem := sh.fail(sh.Pos, "column %q of %s is not used, so lines %d and %d can't be told apart", blamed, sh.Name, first.Line, second.Line)
+	if near, ok := sh.meant(blamed); ok {
+		problem.Mendf("did you mean %q?", near)
+	} else {
+		problem.Mendf("rename it if it is one of %s; otherwise keep one of those rows", strings.Join(sh.lacking(), ", "))
+	}
+	sh.errors = mostSheetErrors // every other repeat has the same cause
+	return true
+}
+
+// warnStrayYears warns of a year that lies far from both the run and the table's other years, as 205 does.
+func (sh *sheet) warnStrayYears(col int) {
+	const widestGap = 30
+	if col < 0 || sh.fromGadget() {
+		return
+	}
+	c := sh.b.model.Calendar
+	from, to := float64(c.FirstYear), float64(c.LastYear)
+	outside := map[float64]syntax.Row{}
+	for _, r := range slices.Backward(sh.Rows) {
+		if year := r.Cells[col]; year.IsNumber && (year.Number < from || year.Number > to) {
+			outside[year.Number] = r
+		}
+	}
+	years := slices.Sorted(maps.Keys(outside))
+	for i := range years {
+		if later := years[i]; later <= to+widestGap {
+			to = max(to, later)
+		}
+		if earlier := years[len(years)-1-i]; earlier >= from-widestGap {
+			from = min(from, earlier)
+		}
+	}
+	if years = slices.DeleteFunc(years, func(year float64) bool { return from <= year && year <= to }); len(years) == 0 {
+		return
+	}
+	var names []string
+	for _, year := range years {
+		names = append(names, syntax.FormatNumber(year))
+	}
+	sh.b.Warnf(sh.at(outside[years[0]]), "%s has rows far outside the run (%d..%d), which are left out: year %s", sh.Name, c.FirstYear, c.LastYear, diag.SomeOf(names)).
+		Mendf("correct the year, or remove the row")
+}
+
+// warnStrangers warns of the names in a column `fleet`, `stock` or `food` that no such block has.
+func (sh *sheet) warnStrangers(col int, root *node) {
+	var known []string
+	for _, block := range root.inner {
+		if block.Kind == sh.Columns[col] && len(block.Labels) > 0 {
+			known = append(known, block.Labels[0].Name)
+		}
+	}
+	var strangers []string
+	var first syntax.Row
+	seen := map[string]bool{}
+	for _, r := range sh.Rows {
+		if name := cellText(r.Cells[col]); !seen[name] && !slices.Contains(known, name) {
+			if seen[name], strangers = true, append(strangers, `"`+name+`"`); len(strangers) == 1 {
+				first = r
+			}
+		}
+	}
+	if len(strangers) > 0 {
+		sh.b.Warnf(sh.at(first), "no %s is called %s, so those rows of %s are left out", sh.Columns[col], diag.SomeOf(strangers), sh.Name).
+			Suggest(cellText(first.Cells[col]), known)
+	}
+}
+
+// isScaledTable reports whether a formula is a table, perhaps times or over dt or a number, and so has that table's sign.
+func isScaledTable(e syntax.Expr) bool {
+	isFactor := func(e syntax.Expr) bool {
+		number, ok := e.(*syntax.Number)
+		return ok && number.Value > 0 || isWord(e, "dt")
+	}
+	switch e := e.(type) {
+	case *syntax.Call:
+		return e.Name == "table" || e.Name == "timeline"
+	case *syntax.Binary:
+		return (e.Op == "*" || e.Op == "/") && (isScaledTable(e.X) && isFactor(e.Y) || isFactor(e.X) && isScaledTable(e.Y))
+	}
+	return false
+}
