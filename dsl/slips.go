@@ -115,7 +115,8 @@ func (sh *sheet) warnStrangers(col int, root *node) {
 	var first syntax.Row
 	seen := map[string]bool{}
 	for _, r := range sh.Rows {
-		if name := cellText(r.Cells[col]); !seen[name] && !slices.Contains(known, name) {
+		name := cellText(r.Cells[col])
+		if fleet := strings.TrimSuffix(strings.TrimSuffix(name, ".discards"), ".dead_discards"); !seen[name] && !slices.Contains(known, fleet) {
 			if seen[name], strangers = true, append(strangers, `"`+name+`"`); len(strangers) == 1 {
 				first = r
 			}

@@ -69,7 +69,7 @@ func Inspect(p *dsl.Project) (*Findings, error) {
 }
 
 func (in *inspection) quirks() {
-	for _, q := range in.Simulation.Quirks {
+	for _, q := range in.Quirks {
 		problem := in.Warnf(diag.Pos{File: in.project.Path}, "Gadget defect %s: %s", q, q.Effect())
 		if in.project.Gadget != nil {
 			problem.Mendf("Shoal does the same, to give Gadget's numbers")

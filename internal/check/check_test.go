@@ -30,6 +30,7 @@ func TestDescribeCountsRows(t *testing.T) {
 		areas = [north, south]
 		fleet trawl { areas = north  landings = "landings.csv"  catches fish { suitability = 1 } }
 		fleet net { landings = "landings.csv"  catches fish { suitability = 1 } }
+		fleet seine { f = 0.1  catches fish { suitability = 1  min_size = 20 } }
 -- landings.csv --
 year,area,fleet,landings
 2000,north,trawl,1
@@ -52,6 +53,7 @@ year,age,index
 	text := found.Describe()
 	for _, want := range []string{
 		`fish +north\+south +1\.\.3 +10\.\.50 in 4 +24\n`,
+		`seine +north\+south +by F +fish\nseine.discards +north\+south +discards +fish\nseine.dead_discards +north\+south +discards that die`,
 		`landings.csv +2 +1 for another fleet; 1 no value; 1 not needed for that area; 1 outside the years of the run\n`,
 		`survey +index +1 +2 +2 +1 no value; 1 outside the stated ages; 1 outside the years of the run\n`,
 	} {

@@ -93,6 +93,14 @@ func takes(p *fleet.Predator) string {
 		return "what it needs"
 	case fleet.Survey:
 		return "samples only"
+	case fleet.Discards:
+		if a.Dead {
+			return "discards that die"
+		}
+		return "discards"
+	}
+	if p.Instantaneous {
+		return "by F"
 	}
 	return "by effort"
 }

@@ -118,7 +118,7 @@ func (in *inspection) beyondReach(reach map[*stock.Stock]float64) {
 }
 
 // understocking warns, for each prey and fleet, of the years in which there was not enough to take.
-// The stocks that eat a prey share one warning.
+// The stocks that eat a prey share one warning, as do a fleet and its dead discards.
 func understocking(in *inspection) (needs []graph.Value, judge func()) {
 	var shortages []*shortage
 	for _, prey := range in.Model.Web.Prey {
@@ -128,8 +128,8 @@ func understocking(in *inspection) (needs []graph.Value, judge func()) {
 			case p.Link(prey) == nil:
 			case p.Stock != nil:
 				hunted.predators = append(hunted.predators, p)
-			case p.Fishes():
-				shortages = append(shortages, &shortage{prey: prey, predators: []*fleet.Predator{p}})
+			case p.Lands():
+				shortages = append(shortages, &shortage{prey: prey, predators: in.Model.Web.Killers([]*fleet.Predator{p})})
 			}
 		}
 		if hunted.predators != nil {
