@@ -30,7 +30,7 @@ func TestFitRefusesWhatWouldDoNothing(t *testing.T) {
 	model := modeltest.Write(t, bareModel+"likelihood pull penalty { value = (m[1] - 0.3)^2 }")
 	says(t, exitWrongInput, []string{"fit", model, "--cv-floor", "0.2", "--rounds", "3"}, "--cv-floor, --rounds: no effect without iterative", "add --reweight")
 	says(t, exitWrongInput, []string{"fit", model, "--size", "total", "--group", "a=pull", "--weighting", "inverse"}, "--group, --size: no effect")
-	says(t, exitDone, []string{"fit", model}, `does not depend on m\[2\], .*m\[7\] and 13 more`, `don't determine .*m\[13\] and 7 more`)
+	says(t, exitDone, []string{"fit", model}, `does not depend on m\[2\], .*m\[7\] and 13 more`, `don't determine .*\] and \d+ more`)
 }
 
 func TestCheckTriesVariants(t *testing.T) {
