@@ -19,9 +19,12 @@ type Uncertainty struct {
 	// Undetermined names the parameters that can change, alone or together,
 	// without changing the score, and those whose error exceeds their whole range.
 	Undetermined []string
-	StdErrors    []float64     // one for each parameter; NaN for those named above
-	Kept         []int         // the other parameters, which index Covariance
-	Covariance   *mat.SymDense // nil if none is kept
+	// Steep names those that would be undetermined, but that the score still has a slope
+	// in: the estimate sits at a jump or a kink, where curvature says nothing.
+	Steep      []string
+	StdErrors  []float64     // one for each parameter; NaN for those named above
+	Kept       []int         // the other parameters, which index Covariance
+	Covariance *mat.SymDense // nil if none is kept
 
 	// Both are sets of changes to the parameters: independent ones of one
 	// standard error, and large ones that the score does not feel.
@@ -60,7 +63,8 @@ func Hessian(ctx context.Context, p Problem, x []float64, threadCount int) (Unce
 		return Uncertainty{}, err
 	}
 	grad := make([]float64, len(x))
-	if score := p.Score(p.New().Gradient(x, p.Seed, grad)); !finite(score) {
+	score := p.Score(p.New().Gradient(x, p.Seed, grad))
+	if !finite(score) {
 		return Uncertainty{}, ErrNotFinite
 	}
 	var u Uncertainty
@@ -82,7 +86,9 @@ func Hessian(ctx context.Context, p Problem, x []float64, threadCount int) (Unce
 			return Uncertainty{}, err
 		}
 	}
-	u.summarise(p, inside)
+	// The slope must matter to a likelihood, and be more than a converged search leaves.
+	notable := max(0.1, 2*tightTolerance*math.Abs(score))
+	u.summarise(p, inside, func(a axis) bool { return math.Abs(grad[a.index])*a.stretch(x[a.index]) > notable })
 	return u, nil
 }
 
@@ -182,13 +188,15 @@ func (u *Uncertainty) decompose(h *mat.SymDense, axes []axis, x, grad []float64)
 	return nil
 }
 
-func (u *Uncertainty) summarise(p Problem, inside []axis) {
+func (u *Uncertainty) summarise(p Problem, inside []axis, steep func(axis) bool) {
 	u.StdErrors = slices.Repeat([]float64{math.NaN()}, len(p.Parameters))
 	for _, a := range inside {
 		unit, q := make([]float64, len(p.Parameters)), p.Parameters[a.index]
 		unit[a.index] = 1
 		if se := u.StdError(unit); se <= q.Upper-q.Lower {
 			u.StdErrors[a.index], u.Kept = se, append(u.Kept, a.index)
+		} else if steep(a) {
+			u.Steep = append(u.Steep, q.Name)
 		} else {
 			u.Undetermined = append(u.Undetermined, q.Name)
 		}

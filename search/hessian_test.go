@@ -86,3 +86,15 @@ func TestSaddleHasNoError(t *testing.T) {
 		t.Errorf("%+v, error %v", u, err)
 	}
 }
+
+// The score falls along x1 to a jump at 0.5, and x2 has no effect.
+func TestJumpIsNotCalledUndetermined(t *testing.T) {
+	p := problemOf(box(-1, 1, 0, 0.5, 0), func(x, g []float64) float64 {
+		g[0], g[1] = 100*x[0], -2
+		return 50*x[0]*x[0] - 2*x[1] + 10*math.Ceil(x[1]-0.5)
+	})
+	u, err := Hessian(t.Context(), p, p.Start(), 1)
+	if err != nil || !slices.Equal(u.Steep, []string{"x1"}) || !slices.Equal(u.Undetermined, []string{"x2"}) || !slices.Equal(u.Kept, []int{0}) {
+		t.Errorf("%+v, error %v", u, err)
+	}
+}

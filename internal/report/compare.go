@@ -79,12 +79,9 @@ func (r *Results) addVariantWarnings(all []*study.Contender) {
 	for _, c := range all {
 		var texts []string
 		for _, warning := range c.Value.Warnings {
-			texts = append(texts, sentence(warning)+".")
+			texts = append(texts, fullSentence(warning))
 		}
-		if texts = append(texts, r.faultWords(c.Value.Faults)...); len(c.Value.Undetermined) > 0 {
-			texts = append(texts, undeterminedWords(c.Value.Undetermined))
-		}
-		for _, text := range texts {
+		for _, text := range slices.Concat(texts, r.faultWords(c.Value.Faults), unmeasuredWords(c.Value.Unmeasured)) {
 			t.Add(Text(c.Name), Text(text))
 			*variants.at(text) = append(*variants.at(text), c.Name)
 		}
@@ -99,6 +96,9 @@ func (r *Results) addVariantWarnings(all []*study.Contender) {
 func (r *Results) lastYear(all []*study.Contender) []*Table {
 	var tables []*Table
 	for _, s := range headlines(&all[0].Value, ecosystem.Biomass, ecosystem.SpawningBiomass) {
+		if !slices.ContainsFunc(all, func(c *study.Contender) bool { return !allMature(asSeries(c.Value.Series), s.Quantity, s.Stock) }) {
+			continue
+		}
 		year := s.Years[len(s.Years)-1]
 		column, factor := AxisOf(s.Quantity).caption(r.measures(), s.In(year))
 		t := &Table{Title: fmt.Sprintf("%s, %d", heading(s), year), Columns: []string{"variant", column, "% above " + all[0].Name}}
@@ -106,11 +106,11 @@ func (r *Results) lastYear(all []*study.Contender) []*Table {
 		for _, c := range all {
 			value := c.Value.Match(s).In(year)
 			change := percentAbove(value, s.In(year))
-			if t.Add(Text(c.Name), Number(value/factor), Number(change)); !math.IsNaN(change) {
+			if t.Add(Text(c.Name), Number(value/factor), Number(hundredths(change))); !math.IsNaN(change) {
 				least, most = min(least, change), max(most, change)
 			}
 		}
-		r.Find(Note, "%s in %d ranges from %+.1f%% to %+.1f%% of that in %s.", heading(s), year, least, most, all[0].Name)
+		r.Find(Note, "%s in %d differs from that in %s by %+.1f%% to %+.1f%%.", heading(s), year, all[0].Name, least, most)
 		tables = append(tables, t)
 	}
 	return tables
@@ -134,7 +134,7 @@ func scoreDifferences(all []*study.Contender) []Figure {
 			row[i] = math.NaN()
 			if j := slices.IndexFunc(c.Project.Model.Components, func(own *likelihood.Component) bool { return own.Name == component.Name }); j >= 0 {
 				change := 100 * (c.Value.Scores[j] - was) / math.Abs(was)
-				row[i], labels[i] = min(max(change, -100), 100), fmt.Sprintf("%+.0f", change)
+				row[i], labels[i] = min(max(change, -100), 100), typeset(fmt.Sprintf("%+.0f", change))
 			}
 		}
 		components, heat.Values, heat.Labels = append(components, component.Name), append(heat.Values, row), append(heat.Labels, labels)

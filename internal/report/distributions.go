@@ -45,8 +45,12 @@ func (f fitted) section() Section {
 	d, dimensions := f.Data, f.dimensions()
 	first := slices.MinFunc(d.Samples, func(a, b *likelihood.Sample) int { return a.Year - b.Year })
 	last := slices.MaxFunc(d.Samples, func(a, b *likelihood.Sample) int { return a.Year - b.Year })
-	s := Section{Title: f.Name, Text: []string{fmt.Sprintf("%s: %s from %d to %d, with weight %s.",
-		sentence(strings.ReplaceAll(f.Type, "_", " ")), counted(len(d.Samples), "sample"), first.Year, last.Year, rounded(f.Weight, 4))}}
+	period := fmt.Sprintf("from %d to %d", first.Year, last.Year)
+	if first.Year == last.Year {
+		period = fmt.Sprint("in ", first.Year)
+	}
+	s := Section{Title: f.Name, Text: []string{fmt.Sprintf("%s: %s %s, with weight %s.",
+		sentence(strings.ReplaceAll(f.Type, "_", " ")), counted(len(d.Samples), "sample"), period, rounded(f.Weight, 4))}}
 	switch layered := len(d.Layers) > 1; {
 	case d.Value == "mean":
 		s.Figures = []Figure{{Title: "Observed and modelled, by year", Panels: f.seriesPanels("")}}
@@ -198,8 +202,11 @@ func (f fitted) residuals(dimensions []dimension) Figure {
 			}
 		}
 		p := field.panel("", along.Axis, func(time, _ float64) float64 { return totals[time] })
-		if len(dimensions) > 1 {
-			p.Title = fmt.Sprintf("By %s; the largest bubble is %s", strings.ToLower(along.Label), rounded(Figure{Panels: []Panel{p}}.largestBubble(), 2))
+		if largest := (Figure{Panels: []Panel{p}}).largestBubble(); len(dimensions) > 1 {
+			if largest < 1e-9 {
+				continue // only rounding is left, as by length where ages are compared within each length
+			}
+			p.Title = fmt.Sprintf("By %s; the largest bubble is %s", strings.ToLower(along.Label), rounded(largest, 2))
 		}
 		figure.Panels = append(figure.Panels, p)
 	}

@@ -46,22 +46,31 @@ func (r *Results) addScale(l study.Likelihood) {
 	r.Set("dispersion", Number(l.Dispersion))
 }
 
-// AddUndetermined names the parameters that the data don't determine.
-func (r *Results) AddUndetermined(names []string) {
-	if r.Set("undetermined", Texts(names)); len(names) > 0 {
-		r.Find(Caution, "%s", undeterminedWords(names))
+// AddUndetermined names the parameters that the data don't determine, and those that sit at a jump of the score.
+func (r *Results) AddUndetermined(names study.Unmeasured) {
+	r.Set("undetermined", Texts(names.Undetermined))
+	r.Set("at_jumps", Texts(names.Steep))
+	for _, text := range unmeasuredWords(names) {
+		r.Find(Caution, "%s", text)
 	}
 }
 
-func undeterminedWords(names []string) string {
-	return fmt.Sprintf("The data don't determine these parameters, so fix them or give them priors: %s.", SomeOf(names))
+func unmeasuredWords(names study.Unmeasured) []string {
+	var all []string
+	if len(names.Undetermined) > 0 {
+		all = append(all, fmt.Sprintf("The data don't determine these parameters, so fix them or give them priors: %s.", SomeOf(names.Undetermined)))
+	}
+	if len(names.Steep) > 0 {
+		all = append(all, fmt.Sprintf("These parameters sit at a jump or a kink of the score, so they get no standard error; use profile or bootstrap: %s.", SomeOf(names.Steep)))
+	}
+	return all
 }
 
 // AddErrors adds standard errors, correlations and intervals to the results of a fit.
 func (r *Results) AddErrors(e *study.Errors) {
 	const farShift = 0.25 // standard errors
 	r.addScale(e.Likelihood)
-	r.AddUndetermined(e.Undetermined)
+	r.AddUndetermined(study.Unmeasured{Undetermined: e.Undetermined, Steep: e.Steep})
 	if names := r.outcome.RandomEffects(); names != nil {
 		r.Find(Caution, "These errors treat the random effects of %s as ordinary parameters and don't integrate them out, so they are unreliable, "+
 			"above all for the effects' standard deviations and correlation. Use those in the table of growth, or a bootstrap.", SomeOf(names))
@@ -115,9 +124,11 @@ func (r *Results) correlations(e *study.Errors) Figure {
 	heat, axis := Heat{Diverging: true}, Axis{Label: "Parameter"}
 	for _, i := range shown {
 		var row []float64
+		var labels []string
 		for _, j := range shown {
-			row = append(row, e.Correlation(i, j))
+			row, labels = append(row, e.Correlation(i, j)), append(labels, rounded(hundredths(e.Correlation(i, j)), 2))
 		}
+		heat.Labels = append(heat.Labels, labels)
 		heat.Values, axis.Categories = append(heat.Values, row), append(axis.Categories, name(i))
 	}
 	f.Panels = []Panel{{X: axis, Y: axis, Marks: []Mark{heat}}}

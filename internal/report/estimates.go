@@ -140,7 +140,7 @@ func courseSection(result *search.Result) Section {
 		scores = scores.with(Axis{}, p.Score)
 	}
 	best := Panel{Title: "Best score so far", X: x, Y: Axis{Label: "Score", Log: scores.low > 0 && scores.high > 10*scores.low}}
-	left := Panel{Title: "What was left to gain", X: x, Y: Axis{Label: "Above the final score", Log: true}}
+	left := Panel{Title: "What was left to gain", X: x, Y: Axis{Label: "Excess score", Log: true}}
 	for _, line := range lines {
 		if slices.Min(line.X) == slices.Max(line.X) {
 			continue

@@ -73,6 +73,7 @@ type Line struct {
 	X, Y   []float64
 	Colour Colour
 	Dashed bool
+	Thin   bool // as one of a few jagged ones
 	Faint  bool // thin and pale, as one of many
 }
 

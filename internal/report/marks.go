@@ -30,7 +30,7 @@ func when(condition bool, class string) string {
 }
 
 func (m Line) shape(*Panel, piles) shape {
-	style := "line" + when(m.Dashed, "dashed") + when(m.Faint, "faint")
+	style := "line" + when(m.Dashed, "dashed") + when(m.Thin, "thin") + when(m.Faint, "faint")
 	return shape{m.Name, m.Colour, style, m.X, m.Y, func(c *canvas, class string) {
 		var line, alone trace
 		shown := func(i int) bool { return i >= 0 && i < len(m.X) && c.shows(m.X[i], m.Y[i]) }

@@ -105,7 +105,7 @@ func (r *Results) traces(chains []search.Chain, mixing []search.Mixing) []Figure
 		name := r.outcome.Problem.Parameters[i].Name
 		trace, all := Panel{Title: name, X: Axis{Label: "Draw", Whole: true}, Y: Axis{Label: name}}, Histogram{Colour: Blue}
 		for c, chain := range chains {
-			line := Line{Name: ChainName(c), Faint: true}
+			line := Line{Name: ChainName(c), Thin: true}
 			for k, draw := range chain.Draws {
 				if all.Values = append(all.Values, draw[i]); k%max(1, len(chain.Draws)/mostPoints) == 0 {
 					line.X, line.Y = append(line.X, float64(k+1)), append(line.Y, draw[i])

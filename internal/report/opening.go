@@ -32,8 +32,8 @@ type stockState struct {
 
 // tile is the latest value of a series.
 type tile struct {
-	Label, Value, Unit, Context string
-	Spark                       template.HTML
+	Label, Value, Unit, Interval, Context string
+	Spark                                 template.HTML
 }
 
 func (r *Results) opening() opening {
@@ -59,7 +59,7 @@ func (r *Results) opening() opening {
 	for _, family := range families(r.Series) {
 		state := stockState{Name: family.name}
 		for _, s := range slices.SortedStableFunc(slices.Values(family.whole), func(a, b Series) int { return interest(b) - interest(a) }) {
-			if t, ok := r.tileOf(s); ok && len(state.Tiles) < mostTiles {
+			if t, ok := r.tileOf(s); ok && len(state.Tiles) < mostTiles && !allMature(family.whole, s.Quantity, s.Stock) {
 				state.Tiles = append(state.Tiles, t)
 			}
 		}
@@ -160,11 +160,11 @@ func (r *Results) tileOf(s Series) (tile, bool) {
 	}
 	t := tile{Label: fmt.Sprintf("%s, %d", axis.Label, s.Years[last]), Value: rounded(values[last]/factor, 3), Unit: unit}
 	known := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-	if mean := stat.Mean(known, nil); slices.Min(known) < slices.Max(known) && slices.Min(known) >= 0 {
+	if mean := stat.Mean(known, nil); slices.Max(known)-slices.Min(known) > 1e-9*mean && slices.Min(known) >= 0 {
 		t.Context = fmt.Sprintf("%.0f%% of its %d-year mean", 100*values[last]/mean, len(known))
 	}
-	if s.Lower != nil && !math.IsNaN(s.Lower[last]) {
-		t.Context = strings.TrimSuffix(fmt.Sprintf("%s %s to %s; %s", r.Interval, rounded(s.Lower[last]/factor, 3), rounded(s.Upper[last]/factor, 3), t.Context), "; ")
+	if s.Lower != nil && s.Upper[last]-s.Lower[last] > 1e-9*math.Abs(values[last]) {
+		t.Interval = fmt.Sprintf("%s %s to %s", r.Interval, rounded(s.Lower[last]/factor, 3), rounded(s.Upper[last]/factor, 3))
 	}
 	t.Spark = sparkline(Floats(s.Years), values, last)
 	return t, true

@@ -118,7 +118,8 @@ func modelName(path string) string {
 func (r *Results) facts() [][2]string {
 	p := r.project
 	facts := [][2]string{
-		{"Model", p.Path}, {"Variant", p.Options.Variant}, {"Parameters", p.Options.Params}, {"Set", strings.Join(p.Options.Set, ", ")},
+		{"Model", p.Path}, {"Variant", p.Options.Variant}, {"Parameters", p.Options.Params}, {"Weights", p.Options.Weights},
+		{"Set", strings.Join(p.Options.Set, ", ")},
 		{"Data", p.Options.DataDir}, {"Seed", fmt.Sprint(p.Options.Seed)}, {"Inputs", r.hash[:len("sha256:")+12]},
 	}
 	return slices.DeleteFunc(facts, func(f [2]string) bool { return f[1] == "" })

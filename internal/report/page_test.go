@@ -194,3 +194,22 @@ func BenchmarkCod(b *testing.B) {
 	}
 	b.ReportMetric(float64(len(contentOf(b, dir, pageFile))), "page-bytes")
 }
+
+func TestYearsDoNotTouchInNarrowPanels(t *testing.T) {
+	p := Panel{X: Year, Marks: []Mark{Line{X: []float64{1989, 2017}, Y: []float64{0, 1}}}}
+	for panels, want := range map[int]bool{3: true, 4: false} {
+		svg := string(Figure{Panels: slices.Repeat([]Panel{p}, panels)}.draw(measures{}).Plots[0].SVG)
+		if !strings.Contains(svg, ">2000<") || strings.Contains(svg, ">1995<") != want {
+			t.Errorf("%d abreast: %s", panels, svg)
+		}
+	}
+}
+
+func TestSpawningBiomassThatRepeatsBiomassIsShownOnce(t *testing.T) {
+	for model, want := range map[string]bool{smallModel: false, "../../examples/tutorial": true} {
+		page := sound(t, saved(t, simulated(t, model+"/model.shoal", dsl.Options{})))
+		if strings.Contains(page, "Spawning biomass") != want || strings.Contains(page, "All fish count as mature") == want {
+			t.Errorf("%s should show spawning biomass: %v", model, want)
+		}
+	}
+}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"shoal/internal/study"
 )
 
@@ -69,8 +71,13 @@ func Profile(p *study.Profiled, v study.Variance, level float64) (*Results, erro
 			byComponent.Panels = append(byComponent.Panels, Panel{Title: name, X: x, Y: y, Marks: []Mark{fitted, line}})
 		}
 	}
+	marks := []Mark{fitted, total, Points{X: total.X, Y: total.Y, Colour: Black}}
+	if l.Proportional {
+		rise := min(0, noExtent().with(y, total.Y...).low) + distuv.ChiSquared{K: 1}.Quantile(level)/2
+		marks = append(marks, Rule{Name: fmt.Sprintf("limit of the %.4g%% interval", 100*level), At: rise, Colour: Red})
+	}
 	r.AddSection(Section{Title: "Profile", Figures: drawn(
-		Figure{Title: "The profile over " + parameter.Name, CSV: profileFile, Panels: []Panel{{X: x, Y: y, Marks: []Mark{fitted, total, Points{X: total.X, Y: total.Y, Colour: Black}}}}},
+		Figure{Title: "The profile over " + parameter.Name, CSV: profileFile, Panels: []Panel{{X: x, Y: y, Marks: marks}}},
 		byComponent, Trajectories("The stock at each value of "+parameter.Name, profileSeriesFile, runs))})
 	return r, nil
 }

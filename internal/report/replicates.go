@@ -172,7 +172,7 @@ func lastYearSpread(j *study.Replicates, best *study.Estimate) *Table {
 				least, most = min(least, change), max(most, change)
 			}
 		}
-		t.Add(Text(heading(s)), Number(least), Number(most))
+		t.Add(Text(heading(s)), Number(hundredths(least)), Number(hundredths(most)))
 	}
 	return t
 }

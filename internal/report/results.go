@@ -71,10 +71,10 @@ func New(o *study.Outcome) (*Results, error) {
 	r := Start(o.Project)
 	r.outcome = o
 	for _, warning := range o.Warnings {
-		r.Find(Caution, "%s", sentence(warning))
+		r.Find(Caution, "%s", fullSentence(warning))
 	}
 	for _, note := range o.Notes {
-		r.Find(Note, "%s", sentence(note))
+		r.Find(Note, "%s", fullSentence(note))
 	}
 	rd := &reader{Outcome: o}
 	var finishes []func(*Results)

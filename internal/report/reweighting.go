@@ -33,6 +33,9 @@ func (r *Results) addWeighting() {
 		}
 	}
 	final := finalRun
+	if o.Search.Interrupted {
+		final = "best so far"
+	}
 	for slices.Contains(names, final) {
 		final += " fit"
 	}
@@ -45,7 +48,7 @@ func (r *Results) addWeighting() {
 	}
 	runs := r.addRunSeries(names, results)
 	r.show(func() Section {
-		return Section{
+		s := Section{
 			Title: "Reweighting",
 			Text: []string{"Each weighting run fits one group of components almost to the exclusion of the others. " +
 				"A component's weight is its degrees of freedom (df) over the score that it reached in its own run."},
@@ -55,6 +58,10 @@ func (r *Results) addWeighting() {
 				spreadOut(Trajectories("The stock in each weighting run", runsFile, runs, ecosystem.Biomass, ecosystem.Recruitment)),
 			},
 		}
+		if w.Weights == nil {
+			s.Text, s.Tables = append(s.Text, "The runs were interrupted, so no weights were chosen. Each run is shown as far as it had come."), nil
+		}
+		return s
 	})
 }
 

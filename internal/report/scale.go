@@ -181,10 +181,16 @@ func rounded(x float64, digits int) string {
 	return typeset(strconv.FormatFloat(x, 'g', digits, 64))
 }
 
+// hundredths rounds away what is too small to matter in a percentage or a correlation. It never gives −0.
+func hundredths(x float64) float64 { return math.Round(100*x)/100 + 0 }
+
 // caption is the label of an axis whose values reach size, and the factor by which they are divided.
 func (a Axis) caption(m measures, size float64) (string, float64) {
 	unit, factor := m.handy(a.Unit, size)
 	notes := slices.DeleteFunc([]string{unit, map[bool]string{true: "log scale"}[a.Log]}, func(s string) bool { return s == "" })
+	if a.Label == "" && unit == "t" {
+		notes[0] = "tonnes" // one letter on its side can't be read
+	}
 	if len(notes) == 0 || a.Label == "" {
 		return a.Label + strings.Join(notes, ", "), factor
 	}

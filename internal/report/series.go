@@ -121,6 +121,21 @@ func sentence(text string) string {
 	return strings.ToUpper(text[:1]) + text[1:]
 }
 
+// fullSentence also gives it a full stop.
+func fullSentence(text string) string { return strings.TrimSuffix(sentence(text), ".") + "." }
+
+// allMature reports whether q is a species' spawning biomass and only repeats its biomass, as it does if no maturity is given.
+func allMature(all []Series, q ecosystem.Quantity, species string) bool {
+	of := func(q ecosystem.Quantity) []float64 {
+		if i := slices.IndexFunc(all, func(s Series) bool { return s.Whole && s.Stock == species && s.Quantity == q }); i >= 0 {
+			return all[i].Values
+		}
+		return nil
+	}
+	return q == ecosystem.SpawningBiomass && of(q) != nil &&
+		slices.EqualFunc(of(q), of(ecosystem.Biomass), func(a, b float64) bool { return math.Abs(a-b) <= 1e-12*b })
+}
+
 func (r *Results) seriesTable() *Table {
 	t := &Table{File: seriesFile, Columns: []string{"quantity", "stock", "area", "whole", "year", "value", "unit"}}
 	uncertain := slices.ContainsFunc(r.Series, func(s Series) bool { return s.StdErrors != nil || s.Lower != nil })

@@ -59,10 +59,16 @@ func (r *Results) stockSection() Section {
 		section.Text = []string{"Weights and numbers are in the units of the model's data. A units block would name them."}
 	}
 	for _, f := range all {
-		whole := Figure{Title: f.name, Caption: r.mortalityCaption(f.name), CSV: seriesFile}
+		whole := Figure{Title: f.name, CSV: seriesFile}
 		for _, s := range f.whole {
-			if !s.empty() {
-				whole.Panels = append(whole.Panels, r.seriesPanel(s))
+			switch {
+			case s.empty():
+			case allMature(f.whole, s.Quantity, s.Stock):
+				whole.Caption += "All fish count as mature, so spawning biomass equals biomass. "
+			default:
+				if whole.Panels = append(whole.Panels, r.seriesPanel(s)); s.Quantity == ecosystem.FishingMortality {
+					whole.Caption += r.mortalityCaption(f.name)
+				}
 			}
 		}
 		everywhere := func(s Series) bool { return s.Area == ecosystem.Everywhere || s.Area == "" }

@@ -18,6 +18,7 @@ const (
 	resolution   = 2000 // of the square
 	letterWidth  = 6.3  // pixels, generously
 	longestName  = 26   // letters of a category
+	fourAbreast  = 200  // pixels, the width of a medium plot in a row of four
 	mostLabelled = 24   // columns of a heat map with text in its cells
 )
 
@@ -141,6 +142,9 @@ func (f Figure) draw(m measures) drawing {
 			sized = all
 		}
 		c := &canvas{metrics: metricsOf[f.Size], measures: m}
+		if f.Size == Medium && len(f.Panels) == 4 {
+			c.width = fourAbreast
+		}
 		if f.SameAxes {
 			c.largest = f.largestBubble()
 		}
@@ -179,6 +183,9 @@ func (c *canvas) draw(p Panel, s, sized sketch, palette *palette) drawnPanel {
 	if wide := widest(c.x.ticks); wide > 5*letterWidth && p.X.Categories == nil {
 		c.x = newScale(p.X, s.x, max(2, int(c.width/(wide+24))), xFactor)
 	}
+	for p.X.Categories == nil && len(c.x.ticks) > 2 && c.crowded() {
+		c.x.ticks = thinned(c.x.ticks, (len(c.x.ticks)+1)/2)
+	}
 	heat := slices.ContainsFunc(s.shapes, func(s shape) bool { return s.style == "heat" })
 	if rows := float64(len(p.Y.Categories)); rows > 0 {
 		c.y.downward, c.height = true, min(rows*map[bool]float64{true: 26, false: 18}[heat], 900)
@@ -207,6 +214,15 @@ func (c *canvas) draw(p Panel, s, sized sketch, palette *palette) drawnPanel {
 		`<svg role="img" aria-label="%s"><svg viewBox="0 0 %d %[2]d" preserveAspectRatio="none">%s</svg>%s%s</svg>`,
 		html.EscapeString(described), resolution, &c.marks, c.tickLabels(slanted), &c.labels))
 	return plot
+}
+
+// crowded reports whether the text of two ticks along x could touch.
+func (c *canvas) crowded() bool {
+	places := make([]float64, len(c.x.ticks))
+	for i, t := range c.x.ticks {
+		places[i] = c.width * c.x.place(t.value)
+	}
+	return spacing(places) < widest(c.x.ticks)+9
 }
 
 // thinned keeps every nth tick, so that there are no more than most.

@@ -25,8 +25,8 @@ type multiple struct {
 }
 
 var multiples = map[string][]multiple{
-	"kg":   {{"g", 1}, {"kg", 1}, {"t", 1}, {"thousand t", 10}, {"million t", 1}},
-	"fish": {{"fish", 1}, {"thousand fish", 1}, {"million fish", 1}, {"billion fish", 1}, {"trillion fish", 1}},
+	"kg":   {{"g", 1}, {"kg", 1}, {"t", 1}, {"thousand t", 10}, {"million t", 5}},
+	"fish": {{"fish", 1}, {"thousand fish", 1}, {"million fish", 1}, {"billion fish", 5}, {"trillion fish", 1000}},
 }
 
 // rung is the place of a unit among the multiples of a usual one, or -1.

@@ -22,7 +22,7 @@ func TestAmounts(t *testing.T) {
 		{ecosystem.Model{Stocks: stocks}, 12.34, "kg", "12.3 kg"},
 		{ecosystem.Model{Stocks: stocks}, 5619993, "kg", "5620 t"},
 		{ecosystem.Model{Stocks: stocks}, 725e6, "kg", "725 thousand t"},
-		{ecosystem.Model{Stocks: stocks}, 3.198e9, "kg", "3.2 million t"},
+		{ecosystem.Model{Stocks: stocks}, 7.58e9, "kg", "7.58 million t"},
 		{ecosystem.Model{Stocks: stocks}, 2e6, "fish", "2 million fish"},
 		{ecosystem.Model{Stocks: stocks}, 0.25, "", "0.25"},
 		{ecosystem.Model{Stocks: stocks, Units: ecosystem.Units{Weight: "g"}}, 4e6, "kg", "4 t"},

@@ -101,15 +101,15 @@ func fitFiles(p *dsl.Project) []string {
 type folder struct {
 	dir    string
 	inputs []fs.FileInfo
-	named  fs.FileInfo // the input that --params names, which may be replaced
+	named  []fs.FileInfo // the inputs that --params and --weights name, which may be replaced
 }
 
 func folderFor(dir string, p *dsl.Project) folder {
 	f := folder{dir: dir}
 	for _, path := range p.Files {
 		if info, err := os.Stat(textfile.Find(path)); err == nil {
-			if f.inputs = append(f.inputs, info); path == p.Options.Params {
-				f.named = info
+			if f.inputs = append(f.inputs, info); path == p.Options.Params || path == p.Options.Weights {
+				f.named = append(f.named, info)
 			}
 		}
 	}
@@ -124,7 +124,8 @@ func (f folder) input(name string) (is, named bool) {
 	if err != nil {
 		return false, false
 	}
-	return slices.ContainsFunc(f.inputs, func(in fs.FileInfo) bool { return os.SameFile(in, info) }), f.named != nil && os.SameFile(f.named, info)
+	same := func(in fs.FileInfo) bool { return os.SameFile(in, info) }
+	return slices.ContainsFunc(f.inputs, same), slices.ContainsFunc(f.named, same)
 }
 
 func (f folder) spare(name string) error {

@@ -90,7 +90,7 @@ func Compare(ctx context.Context, all []*Contender, s Settings) error {
 			}
 			e := o.Estimate()
 			e.Faults = o.Faults()
-			e.Undetermined, _ = o.Undetermined(ctx, own.Threads)
+			e.Unmeasured, _ = o.Undetermined(ctx, own.Threads)
 			return e, nil
 		})
 		if err != nil {

@@ -82,9 +82,9 @@ func (e *Errors) conditional(ctx context.Context, threads int) (search.Uncertain
 	u, problem := e.Uncertainty, e.Likelihood.Problem
 	problem.Parameters = slices.Clone(problem.Parameters)
 	top, err := e.Likelihood.maximum(ctx, threads)
-	for err == nil && len(u.Undetermined) > 0 {
+	for err == nil && len(u.Undetermined)+len(u.Steep) > 0 {
 		for i, p := range problem.Parameters {
-			if slices.Contains(u.Undetermined, p.Name) {
+			if slices.Contains(u.Undetermined, p.Name) || slices.Contains(u.Steep, p.Name) {
 				problem.Parameters[i].Lower = top[i] // on a bound, it is taken as known
 			}
 		}

@@ -96,17 +96,20 @@ func jacobian(f func([]float64) []float64, parameters []search.Parameter, x []fl
 	return gradients
 }
 
+// Unmeasured names the parameters inside their bounds that have no standard error; see [search.Uncertainty].
+type Unmeasured struct{ Undetermined, Steep []string }
+
 // Undetermined names the parameters that the data don't determine. It looks only where that
 // adds little to the cost of a fit that converged, and says whether it did.
-func (o *Outcome) Undetermined(ctx context.Context, threads int) (names []string, looked bool) {
+func (o *Outcome) Undetermined(ctx context.Context, threads int) (names Unmeasured, looked bool) {
 	const alwaysCheap = 100 // gradients
 	if !o.Converged() || 2*len(o.Point) > max(alwaysCheap, o.Effort().Evaluations/6) {
-		return nil, false
+		return names, false
 	}
 	problem := o.Problem
 	if l := o.Likelihood(AutoVariance); l.Proportional {
 		problem = l.Problem
 	}
 	u, err := search.Hessian(ctx, problem, o.Point, threads)
-	return u.Undetermined, err == nil
+	return Unmeasured{u.Undetermined, u.Steep}, err == nil
 }

@@ -24,9 +24,9 @@ type Estimate struct {
 	// Series follows the order of Simulation.Series.
 	Series   []Series
 	Warnings []string
-	// Faults and Undetermined are looked for only in the fits that are compared.
-	Faults       Faults
-	Undetermined []string
+	// Faults and Unmeasured are looked for only in the fits that are compared.
+	Faults     Faults
+	Unmeasured Unmeasured
 }
 
 // Series is a quantity by year, as numbers.

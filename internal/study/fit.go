@@ -150,6 +150,9 @@ func (c *Compiled) weighted(ctx context.Context, scheme dsl.Scheme, s search.Set
 
 // outcome scores a problem at x.
 func outcome(p *dsl.Project, c *Compiled, problem search.Problem, x []float64, gradient bool) (*Outcome, error) {
+	if p.Options.Weights != "" && p.Scheme == dsl.GivenWeights { // they come from an earlier reweighting
+		problem = p.Weighting.Chosen(problem)
+	}
 	o := &Outcome{Project: p, Compiled: &Compiled{c.Simulation, c.Program, problem.From(x)}, Model: c.Model.At(c.Free, x), Point: x}
 	if gradient {
 		o.Gradient = make([]float64, len(x))

@@ -170,7 +170,7 @@ func TestNoFalseErrors(t *testing.T) {
 			t.Errorf("an error of %g is given", se)
 		}
 	}
-	if names, looked := o.Undetermined(t.Context(), 0); !looked || !slices.Equal(names, e.Undetermined) {
+	if names, looked := o.Undetermined(t.Context(), 0); !looked || !slices.Equal(names.Undetermined, e.Undetermined) {
 		t.Errorf("a plain fit names %v", names)
 	}
 }
