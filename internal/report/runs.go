@@ -81,7 +81,7 @@ func (r *Results) addFailures(failures []batch.Failure, runs int) {
 
 // SomeOf lists the first few names, and counts the rest.
 func SomeOf(names []string) string {
-	if most := 10; len(names) > most {
+	if most := 12; len(names) > most {
 		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
 	}
 	return strings.Join(names, ", ")

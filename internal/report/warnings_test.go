@@ -69,7 +69,7 @@ func TestInterruptedReweightingSaysWhatItWrote(t *testing.T) {
 }
 
 func TestLongListsAreCut(t *testing.T) {
-	if got := SomeOf(strings.Split("abcdefghijklm", "")); got != "a, b, c, d, e, f, g, h, i, j and 3 more" {
+	if got := SomeOf(strings.Split("abcdefghijklmno", "")); got != "a, b, c, d, e, f, g, h, i, j, k, l and 3 more" {
 		t.Error(got)
 	}
 }
