@@ -148,7 +148,7 @@ func (n *node) stocks(attr string) []*stock.Stock {
 	return pick(n, attr, "stock", n.model.Stocks, stockName)
 }
 
-func (n *node) fleets(attr string) []*fleet.Predator {
+func (n *node) fleets() []*fleet.Predator {
 	fleets := slices.DeleteFunc(slices.Clone(n.model.Web.Predators), func(p *fleet.Predator) bool { return p.Stock != nil })
-	return pick(n, attr, "fleet", fleets, predatorName)
+	return pick(n, "fleets", "fleet", fleets, predatorName)
 }

@@ -36,7 +36,7 @@ func bindHarvestRule(n *node) {
 	n.claim("harvest rule")
 	r := &fleet.HarvestRule{
 		Name: n.name(), Step: n.integer("step", 1, len(n.model.Calendar.Months)), FirstYear: n.integer("first_year", 0, latestYear),
-		Rate: n.formula("rate"), Inertia: n.formula("inertia"), Fleets: n.fleets("fleets"), Delays: n.integers("delays", 0, maxListed),
+		Rate: n.formula("rate"), Inertia: n.formula("inertia"), Fleets: n.fleets(), Delays: n.integers("delays", 0, maxListed),
 		AssessmentError: n.formula("assessment_error"), ImplementationError: n.formula("implementation_error"),
 	}
 	r.Shares, r.DelayShares = n.shares("shares", len(n.names("fleets"))), n.shares("delay_shares", len(r.Delays))

@@ -86,7 +86,7 @@ func dataAttr(columns string) attrSpec {
 
 // catch reads which fleets and stocks a component samples.
 func (n *node) catch() likelihood.Catch {
-	c := likelihood.Catch{Fleets: n.fleets("fleets"), Stocks: n.stocks("stocks"), Capped: true}
+	c := likelihood.Catch{Fleets: n.fleets(), Stocks: n.stocks("stocks"), Capped: true}
 	if n.spec.attr("capped") != nil {
 		c.Capped = n.flag("capped")
 	}

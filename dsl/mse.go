@@ -114,13 +114,13 @@ func (n *node) bindManaged(d *mse.Design) {
 		return
 	}
 	d.Species, d.Fleets = species[0], advice.Catching(n.model, species[0])
-	for _, p := range n.fleets("fleets") {
+	for _, p := range n.fleets() {
 		if !slices.Contains(d.Fleets, p) {
 			n.Errorf(n.at("fleets"), "%s does not land %s", p.Name, d.Species.Name).Mendf("leave it out")
 		}
 	}
 	if n.has("fleets") {
-		d.Fleets = n.fleets("fleets")
+		d.Fleets = n.fleets()
 	} else if len(d.Fleets) == 0 {
 		n.Errorf(n.Pos, "no fleet lands %s", d.Species.Name).Mendf("add one with landings, effort or f")
 	}

@@ -46,7 +46,7 @@ var observeSpec = &blockSpec{
 }
 
 func (n *node) observation(label *syntax.Name, d *mse.Design) *mse.Observation {
-	o := &mse.Observation{Name: label.Name, Pos: label.Pos, SD: n.notNegative("sd"), Fleets: n.fleets("fleets"), Stocks: n.stocks("stocks")}
+	o := &mse.Observation{Name: label.Name, Pos: label.Pos, SD: n.notNegative("sd"), Fleets: n.fleets(), Stocks: n.stocks("stocks")}
 	if o.Biomass = n.flag("biomass"); !n.has("fleets") && !n.has("stocks") || n.has("like") {
 		i := slices.IndexFunc(n.model.Web.Predators, called(label.Name, predatorName))
 		if n.has("like") || i < 0 || slices.ContainsFunc(n.model.Components, called(label.Name, componentName)) {
