@@ -21,13 +21,13 @@ func TestBeyondGadget(t *testing.T) {
 			component: "recstatistics\ndatafile rows\nfunction lengthgivenstddev\n" + groups + "fleetnames trawl",
 			data:      "T 2001 1 allareas 5 25 2",
 			edits:     [][3]string{{"main", "[tagging]", "[tagging] tagfiles tags"}},
-			want:      5 * math.Pow(28-25, 2) / 4,
+			want:      5 * (28 - 25) * (28 - 25) / 4.0,
 		},
 		"weight by length": {
 			component: "catchstatistics\ndatafile rows\nfunction weightnostddevlen\n" + groups +
 				"lenaggfile bay.len\nageaggfile data/ages1-3.each\nfleetnames trawl\nstocknames bay",
 			data: "2001 1 allareas len16 7 1",
-			want: 7 * math.Pow(1e-5*20*20*20-1, 2),
+			want: 7 * (1e-5*20*20*20 - 1) * (1e-5*20*20*20 - 1),
 		},
 		"a stock's size in a suitability": {
 			component: "catchinkilos\ndatafile rows\nfunction sumofsquares\nepsilon 1\n" + groups + "fleetnames trawl\nstocknames bay",

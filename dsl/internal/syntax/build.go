@@ -69,7 +69,7 @@ func (p *state) entry(at At, rule *entryRule, first int) Stmt {
 func (p *state) param(at At, rule *paramRule) *Param {
 	param := &Param{At: at, Name: unquote(rule.Name), Index: p.headExpr(rule.Index), Value: p.expr(rule.Value)}
 	for _, clause := range rule.Clauses {
-		repeated := false
+		var repeated bool
 		switch {
 		case clause.Bounds != nil:
 			repeated = param.Lower != nil
