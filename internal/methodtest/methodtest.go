@@ -103,8 +103,8 @@ func Number(t testing.TB, text string) float64 {
 	return x
 }
 
-// Near fails the test if got is further from want than the tolerance.
-func Near(t testing.TB, what string, got, want, tolerance float64) {
+// Within fails the test if got is further from want than an absolute tolerance; modeltest.Near takes a relative one.
+func Within(t testing.TB, what string, got, want, tolerance float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= tolerance) {
 		t.Errorf("%s = %.9g, want %.9g ± %.2g", what, got, want, tolerance)

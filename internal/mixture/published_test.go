@@ -121,7 +121,7 @@ func TestBattsAnglerfish(t *testing.T) {
 			}
 			o := fit(t, published(t, model))
 			got := quantities(o)
-			methodtest.Near(t, "the score on the graph", o.Score, -got["loglik"], 1e-3)
+			methodtest.Within(t, "the score on the graph", o.Score, -got["loglik"], 1e-3)
 			for _, r := range rows[model] {
 				value, ok := got[r["quantity"]]
 				if passes := map[string]int{"loglik_at_start": 1, "loglik_after_1_update": 2}[r["quantity"]]; passes > 0 {
@@ -130,7 +130,7 @@ func TestBattsAnglerfish(t *testing.T) {
 				if !ok {
 					t.Errorf("no table has %s", r["quantity"])
 				}
-				methodtest.Near(t, r["quantity"], value, methodtest.Number(t, r["value"]), methodtest.Number(t, r["tolerance"]))
+				methodtest.Within(t, r["quantity"], value, methodtest.Number(t, r["value"]), methodtest.Number(t, r["tolerance"]))
 			}
 		})
 	}

@@ -49,7 +49,7 @@ func TestHaddonsAbalone(t *testing.T) {
 		if parts[0] == "projection" && parts[1] == "depletion_percent" { // the book divides by the unfished level of another fit
 			got = 100 * cases["projection"].value("mature_biomass", at) / cases["cpue_fit"].value("unfished_mature_biomass", 0)
 		}
-		methodtest.Near(t, row["quantity"], got, methodtest.Number(t, row["value"]), methodtest.Number(t, row["tolerance"]))
+		methodtest.Within(t, row["quantity"], got, methodtest.Number(t, row["value"]), methodtest.Number(t, row["tolerance"]))
 	}
 }
 

@@ -27,15 +27,15 @@ func example(t *testing.T, name string) (fit, truth *methodtest.Result) {
 func TestAbaloneExampleRecoversTheTruth(t *testing.T) {
 	fit, truth := example(t, "abalone")
 	for _, name := range []string{"mean_recruitment", "initial_harvest"} {
-		methodtest.Near(t, name, fit.Param(name), truth.Param(name), 0.1*truth.Param(name))
+		methodtest.Within(t, name, fit.Param(name), truth.Param(name), 0.1*truth.Param(name))
 	}
-	methodtest.Near(t, "depletion", fit.At(ecosystem.Depletion, 2024), truth.At(ecosystem.Depletion, 2024), 0.05)
+	methodtest.Within(t, "depletion", fit.At(ecosystem.Depletion, 2024), truth.At(ecosystem.Depletion, 2024), 0.05)
 }
 
 func TestMorphsExampleRecoversTheTruth(t *testing.T) {
 	fit, truth := example(t, "morphs")
 	for name, tolerance := range map[string]float64{"linf": 0.03, "k": 0.05, "linf_cv": 0.15, "recruits": 0.1, "f": 0.1, "l50": 0.02} {
-		methodtest.Near(t, name, fit.Param(name), truth.Param(name), tolerance*truth.Param(name))
+		methodtest.Within(t, name, fit.Param(name), truth.Param(name), tolerance*truth.Param(name))
 	}
 	if species := fit.Model.Species(); len(species) != 1 || species[0].Name != "hake" {
 		t.Errorf("the morphs are reported as %v", species)
@@ -72,7 +72,7 @@ func TestWideGroupsAndShortStepsBiasK(t *testing.T) {
 	k := func(variant string) float64 {
 		return methodtest.Fit(t, methodtest.Load(t, model, dsl.Options{Variant: variant})).Param("k")
 	}
-	methodtest.Near(t, "K with 1 cm and quarters", k(""), 0.2, 0.002)
+	methodtest.Within(t, "K with 1 cm and quarters", k(""), 0.2, 0.002)
 	uniform, monthly, yearly := k("uniform_5cm_month"), k("midpoint_5cm_month"), k("midpoint_5cm_year")
 	if !(monthly > 0.22 && monthly > yearly && math.Abs(uniform-0.2) < monthly-0.2) {
 		t.Errorf("with 5 cm, K is %g by month and %g by year from midpoints, and %g by month from anywhere", monthly, yearly, uniform)
@@ -85,9 +85,9 @@ func TestAbaloneIdentities(t *testing.T) {
 	fit := methodtest.Fit(t, methodtest.Load(t, methodtest.Files{"model.shoal": text}.Write(t), dsl.Options{
 		DataDir: "../../examples/abalone", Set: []string{"deviation=0.2"},
 	}))
-	methodtest.Near(t, "the last deviation", fit.Param("deviation[2024]"), 0, 1e-3)
+	methodtest.Within(t, "the last deviation", fit.Param("deviation[2024]"), 0, 1e-3)
 	for _, row := range methodtest.Rows(t, "../../examples/abalone", "landings.csv") {
 		year := int(methodtest.Number(t, row["year"]))
-		methodtest.Near(t, "the catch of "+row["year"], fit.At(ecosystem.Catch, year), methodtest.Number(t, row["landings"]), 1e-6)
+		methodtest.Within(t, "the catch of "+row["year"], fit.At(ecosystem.Catch, year), methodtest.Number(t, row["landings"]), 1e-6)
 	}
 }

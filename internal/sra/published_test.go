@@ -22,7 +22,7 @@ func TestPublishedHake(t *testing.T) {
 	checkExpected(t, dir, methodtest.Run(t, p), fit)
 	for _, row := range methodtest.Rows(t, dir, "fitted_deviations.csv") {
 		name := "deviation[" + row["year_at_age_1"] + "]"
-		methodtest.Near(t, name, fit.Param(name), methodtest.Number(t, row["deviation"]), 1e-3)
+		methodtest.Within(t, name, fit.Param(name), methodtest.Number(t, row["deviation"]), 1e-3)
 	}
 	if got := warnings(fit); !strings.Contains(got, "in 7 cells") || strings.Contains(got, "does not follow") {
 		t.Error(got)
@@ -81,6 +81,6 @@ func checkExpected(t *testing.T, dir string, forward, fit *methodtest.Result) {
 		}
 	}
 	for _, row := range methodtest.Rows(t, dir, "expected.csv") {
-		methodtest.Near(t, row["quantity"], got[row["quantity"]], methodtest.Number(t, row["value"]), methodtest.Number(t, row["tolerance"]))
+		methodtest.Within(t, row["quantity"], got[row["quantity"]], methodtest.Number(t, row["value"]), methodtest.Number(t, row["tolerance"]))
 	}
 }

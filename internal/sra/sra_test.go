@@ -53,15 +53,15 @@ func scaledCatch(factor string) string {
 
 func TestSimulatedStock(t *testing.T) {
 	for length, want := range map[float64]float64{1: 0.063645, 4: 0.503969, 12: 0.999961} {
-		methodtest.Near(t, "selectivity", selectivity('C', 0, length), want, 1e-6)
+		methodtest.Within(t, "selectivity", selectivity('C', 0, length), want, 1e-6)
 	}
 	r := methodtest.Run(t, simulate("CC", nil).load(t, scaledCatch("0")))
 	for class, want := range map[int]float64{4: 0.125493, 5: 0.695017, 6: 0.177404} {
-		methodtest.Near(t, "a share of age 3", r.Value(sra.LengthGivenAge(r.Simulation, 3, class)), want, 1e-6)
+		methodtest.Within(t, "a share of age 3", r.Value(sra.LengthGivenAge(r.Simulation, 3, class)), want, 1e-6)
 	}
 	for year := firstYear; year <= lastYear; year++ {
-		methodtest.Near(t, "unfished spawning", r.At(ecosystem.SpawningBiomass, year), r0*spawningPerRecruit, 1e-4)
-		methodtest.Near(t, "depletion", r.At(sra.Depletion, year), 1, 1e-12)
+		methodtest.Within(t, "unfished spawning", r.At(ecosystem.SpawningBiomass, year), r0*spawningPerRecruit, 1e-4)
+		methodtest.Within(t, "depletion", r.At(sra.Depletion, year), 1, 1e-12)
 	}
 }
 
@@ -74,7 +74,7 @@ func TestCatchIsRemovedExactly(t *testing.T) {
 		for _, n := range catch {
 			total += n
 		}
-		methodtest.Near(t, "the catch", r.At(ecosystem.Catch, year), total, 1e-10)
+		methodtest.Within(t, "the catch", r.At(ecosystem.Catch, year), total, 1e-10)
 	}
 }
 
@@ -90,11 +90,11 @@ func TestSixScenarios(t *testing.T) {
 			s := simulate(code, nil)
 			r := methodtest.Run(t, s.load(t, ""))
 			index := r.Fits[len(r.Fits)-1].Samples
-			methodtest.Near(t, "the first index", r.Value(index[0].Modelled), 4648.2891, 1e-4)
-			methodtest.Near(t, "the last index", r.Value(index[len(index)-1].Modelled), want[1], 1e-3)
-			methodtest.Near(t, "depletion", r.At(sra.Depletion, lastYear), want[0], 1e-6)
-			methodtest.Near(t, "MSY", r.At(sra.MSY, lastYear), yields[code[0]][0], 1e-3)
-			methodtest.Near(t, "U_MSY", r.At(sra.UMSY, lastYear), yields[code[0]][1], 1e-6)
+			methodtest.Within(t, "the first index", r.Value(index[0].Modelled), 4648.2891, 1e-4)
+			methodtest.Within(t, "the last index", r.Value(index[len(index)-1].Modelled), want[1], 1e-3)
+			methodtest.Within(t, "depletion", r.At(sra.Depletion, lastYear), want[0], 1e-6)
+			methodtest.Within(t, "MSY", r.At(sra.MSY, lastYear), yields[code[0]][0], 1e-3)
+			methodtest.Within(t, "U_MSY", r.At(sra.UMSY, lastYear), yields[code[0]][1], 1e-6)
 
 			for _, start := range [][]string{{"R0=150", "kappa=5", "first=130"}, {"R0=70", "kappa=20", "first=80"}} {
 				s.checkRecovered(t, methodtest.Fit(t, s.load(t, "search { bfgs { tolerance = 1e-9 } }", start...)))
@@ -104,16 +104,16 @@ func TestSixScenarios(t *testing.T) {
 }
 
 func (s scenario) checkRecovered(t *testing.T, r *methodtest.Result) {
-	methodtest.Near(t, "J", r.Score, 0, 1e-10)
-	methodtest.Near(t, "ln q", r.Value(r.Fits[len(r.Fits)-1].Lines[0].Intercept), 0, 1e-4)
+	methodtest.Within(t, "J", r.Score, 0, 1e-10)
+	methodtest.Within(t, "ln q", r.Value(r.Fits[len(r.Fits)-1].Lines[0].Intercept), 0, 1e-4)
 	for _, p := range r.Model.Parameters {
 		want := map[string]float64{"R0": r0, "first": r0, "kappa": kappa}[p.Name]
-		methodtest.Near(t, p.Name, p.Value, want, 1e-4*max(1, want))
+		methodtest.Within(t, p.Name, p.Value, want, 1e-4*max(1, want))
 	}
 	all := r.All()
 	for i, peak := range all[sra.PeakExploitation] {
 		for l, want := range s.rates[firstYear+i] {
-			methodtest.Near(t, "a rate at length", peak*all[sra.Selectivity(float64(l+1))][i], want, 1e-4)
+			methodtest.Within(t, "a rate at length", peak*all[sra.Selectivity(float64(l+1))][i], want, 1e-4)
 		}
 	}
 }
@@ -123,7 +123,7 @@ func TestFitClimbsOutOfACollapse(t *testing.T) {
 	if got := warnings(methodtest.Run(t, p)); !strings.Contains(got, "is not fully removed") {
 		t.Error(got)
 	}
-	methodtest.Near(t, "R0", methodtest.Fit(t, p).Param("R0"), r0, 0.1)
+	methodtest.Within(t, "R0", methodtest.Fit(t, p).Param("R0"), r0, 0.1)
 }
 
 // BenchmarkScenarios fits noisy replicates of each scenario, and reports the median errors in per cent.
@@ -160,31 +160,31 @@ func TestGradientsOfReferencePoints(t *testing.T) {
 	mid, above, below := at(kappa), at(kappa+step), at(kappa-step)
 	for _, q := range []ecosystem.Quantity{sra.MSY, sra.UMSY} {
 		want := (above.At(q, lastYear) - below.At(q, lastYear)) / (2 * step)
-		methodtest.Near(t, string(q)+" by κ", mid.Slopes(q, lastYear)[1], want, 1e-4*math.Abs(want))
+		methodtest.Within(t, string(q)+" by κ", mid.Slopes(q, lastYear)[1], want, 1e-4*math.Abs(want))
 	}
 }
 
 func TestOptions(t *testing.T) {
 	s := simulate("VC", nil)
 	run := func(changes string) *methodtest.Result { return methodtest.Run(t, s.load(t, changes)) }
-	methodtest.Near(t, "corrected recruits", run("length_sra s { bias_correction = true }").At(ecosystem.Recruitment, firstYear), 100*math.Exp(-0.18), 1e-9)
-	methodtest.Near(t, "a fished start", run("length_sra s { earlier_rate = 0.2 }").At(ecosystem.Abundance, firstYear), 100/(1-0.7*0.8), 1e-9)
+	methodtest.Within(t, "corrected recruits", run("length_sra s { bias_correction = true }").At(ecosystem.Recruitment, firstYear), 100*math.Exp(-0.18), 1e-9)
+	methodtest.Within(t, "a fished start", run("length_sra s { earlier_rate = 0.2 }").At(ecosystem.Abundance, firstYear), 100/(1-0.7*0.8), 1e-9)
 
 	// A year without catch has no selectivity of its own, so the mean of two years is that of the year before.
 	idle := scaledCatch("(year < 2025)")
-	methodtest.Near(t, "MSY without a catch", run(idle).At(sra.MSY, lastYear), 0, 0)
-	methodtest.Near(t, "U_MSY of two years", run(strings.Replace(idle, "}", "msy_years = 2 }", 1)).At(sra.UMSY, lastYear), yields['V'][1], 1e-6)
+	methodtest.Within(t, "MSY without a catch", run(idle).At(sra.MSY, lastYear), 0, 0)
+	methodtest.Within(t, "U_MSY of two years", run(strings.Replace(idle, "}", "msy_years = 2 }", 1)).At(sra.UMSY, lastYear), yields['V'][1], 1e-6)
 	// Taking only the largest fish, yield rises all the way.
-	methodtest.Near(t, "U_MSY at its bound", run(scaledCatch("(length_min > 11)")+"param kappa = 100").At(sra.UMSY, lastYear), 1, 0)
+	methodtest.Within(t, "U_MSY at its bound", run(scaledCatch("(length_min > 11)")+"param kappa = 100").At(sra.UMSY, lastYear), 1, 0)
 }
 
 func TestCap(t *testing.T) {
 	p := simulate("CC", nil).load(t, "time { years = 1996..1996 }\n"+scaledCatch("if(length_min == 3.5, 20, 1)"))
 	r := methodtest.Run(t, p)
 	asked := 20 * 0.1 * selectivity('C', 0, 4)
-	methodtest.Near(t, "the capped rate", rateAt(r, 4, firstYear), 0.9+0.1*(asked-0.9)/(asked-0.8), 1e-9)
-	methodtest.Near(t, "the penalty", r.Score, 100*math.Pow(math.Log(asked/0.9), 2), 1e-9)
-	methodtest.Near(t, "capped lengths", r.At(sra.Capped, firstYear), 1, 0)
+	methodtest.Within(t, "the capped rate", rateAt(r, 4, firstYear), 0.9+0.1*(asked-0.9)/(asked-0.8), 1e-9)
+	methodtest.Within(t, "the penalty", r.Score, 100*math.Pow(math.Log(asked/0.9), 2), 1e-9)
+	methodtest.Within(t, "capped lengths", r.At(sra.Capped, firstYear), 1, 0)
 	if got := warnings(r); !strings.Contains(got, "1.01 of the stock, at length 4 in 1996") {
 		t.Error(got)
 	}
@@ -220,9 +220,9 @@ func TestExampleRecoversTheTruth(t *testing.T) {
 	s := simulate("VC", rand.New(rand.NewPCG(1, 0)))
 	r := methodtest.Fit(t, methodtest.Load(t, s.files.Example(t, "length-sra"), dsl.Options{}))
 	for year := firstYear; year <= lastYear; year++ {
-		methodtest.Near(t, fmt.Sprint("depletion in ", year), r.At(sra.Depletion, year), s.depletion[year], 3*r.StdError(sra.Depletion, year))
+		methodtest.Within(t, fmt.Sprint("depletion in ", year), r.At(sra.Depletion, year), s.depletion[year], 3*r.StdError(sra.Depletion, year))
 	}
-	methodtest.Near(t, "R0", r.Param("R0"), r0, 0.3*r0)
+	methodtest.Within(t, "R0", r.Param("R0"), r0, 0.3*r0)
 	if got := warnings(r); got != "" {
 		t.Error(got)
 	}

@@ -37,7 +37,7 @@ func TestPublishedAnglerfish(t *testing.T) {
 			fits[model] = methodtest.Fit(t, methodtest.Load(t, methodtest.Published(file[0]), dsl.Options{DataDir: dir, Variant: file[1]}))
 		}
 		got := quantity(t, fits[model], row["quantity"])
-		methodtest.Near(t, model+" "+row["quantity"], got, methodtest.Number(t, row["value"]), methodtest.Number(t, row["tolerance"]))
+		methodtest.Within(t, model+" "+row["quantity"], got, methodtest.Number(t, row["value"]), methodtest.Number(t, row["tolerance"]))
 	}
 	if len(fits) != len(publishedModels) {
 		t.Errorf("checked %d models of %d", len(fits), len(publishedModels))

@@ -84,9 +84,9 @@ func TestExamplesRecoverTheTruth(t *testing.T) {
 	known := fit(t, s.with(t, "csa", "param cv = 0.15").Write(t))
 	for year := firstYear; year <= lastYear; year++ {
 		n, b := s.numbers[year], s.biomass[year]
-		methodtest.Near(t, fmt.Sprint("N in ", year), csa.At(ecosystem.Abundance, year), n, 0.3*n)
-		methodtest.Near(t, fmt.Sprint("N with the true cv in ", year), known.At(ecosystem.Abundance, year), n, 3*known.StdError(ecosystem.Abundance, year))
-		methodtest.Near(t, fmt.Sprint("B in ", year), schnute.At(ecosystem.Biomass, year), b, min(0.3*b, 3*schnute.StdError(ecosystem.Biomass, year)))
+		methodtest.Within(t, fmt.Sprint("N in ", year), csa.At(ecosystem.Abundance, year), n, 0.3*n)
+		methodtest.Within(t, fmt.Sprint("N with the true cv in ", year), known.At(ecosystem.Abundance, year), n, 3*known.StdError(ecosystem.Abundance, year))
+		methodtest.Within(t, fmt.Sprint("B in ", year), schnute.At(ecosystem.Biomass, year), b, min(0.3*b, 3*schnute.StdError(ecosystem.Biomass, year)))
 	}
 	t.Logf("csa q %.3g cv %.3g N %.4g ± %.3g (%.4g); schnute q %.3g sd %.3g B %.4g ± %.3g (%.4g)",
 		csa.Param("q"), csa.Param("cv"), csa.At(ecosystem.Abundance, lastYear), csa.StdError(ecosystem.Abundance, lastYear), s.numbers[lastYear],
@@ -98,14 +98,14 @@ func TestExactDataGiveTheTruth(t *testing.T) {
 	csa := fit(t, s.with(t, "csa", "param cv = 0.1").Write(t))
 	schnute := fit(t, s.with(t, "schnute", "param sd = 0.1").Write(t))
 	for year := firstYear; year <= lastYear; year++ {
-		methodtest.Near(t, "N", csa.At(ecosystem.Abundance, year)/s.numbers[year], 1, 1e-4)
-		methodtest.Near(t, "F of CSA", csa.At(ecosystem.FishingMortality, year), fishingIn(year), 1e-4)
-		methodtest.Near(t, "B", schnute.At(ecosystem.Biomass, year)/s.biomass[year], 1, 1e-4)
-		methodtest.Near(t, "N of Schnute", schnute.At(ecosystem.Abundance, year)/s.numbers[year], 1, 1e-4)
+		methodtest.Within(t, "N", csa.At(ecosystem.Abundance, year)/s.numbers[year], 1, 1e-4)
+		methodtest.Within(t, "F of CSA", csa.At(ecosystem.FishingMortality, year), fishingIn(year), 1e-4)
+		methodtest.Within(t, "B", schnute.At(ecosystem.Biomass, year)/s.biomass[year], 1, 1e-4)
+		methodtest.Within(t, "N of Schnute", schnute.At(ecosystem.Abundance, year)/s.numbers[year], 1, 1e-4)
 	}
 	intercept, slope := schnute.Model.Methods[0].(*stage.Schnute).GrowthLine(schnute.History)
-	methodtest.Near(t, "W", schnute.Value(intercept), 0.5, 1e-9)
-	methodtest.Near(t, "ρ", schnute.Value(slope), 0.9, 1e-9)
+	methodtest.Within(t, "W", schnute.Value(intercept), 0.5, 1e-9)
+	methodtest.Within(t, "ρ", schnute.Value(slope), 0.9, 1e-9)
 }
 
 func TestRetrospectiveEqualsAShorterModel(t *testing.T) {
@@ -118,7 +118,7 @@ func TestRetrospectiveEqualsAShorterModel(t *testing.T) {
 		for _, c := range p.Model.Components {
 			c.Data.Samples = c.Data.Samples[:20]
 		}
-		methodtest.Near(t, example, methodtest.Run(t, p).Score, short.Score, 1e-9)
+		methodtest.Within(t, example, methodtest.Run(t, p).Score, short.Score, 1e-9)
 	}
 }
 
@@ -145,10 +145,10 @@ func TestSchnuteVersionsByHand(t *testing.T) {
 		s0 + "version = 1" + recruits: 67.5 * 4, s0: 70 / 0.75, s0 + "version = 3" + recruits: 67.5 + 70,
 	} {
 		r := methodtest.Run(t, methodtest.Load(t, byHand(settings).Write(t), dsl.Options{}))
-		methodtest.Near(t, settings, r.At(stage.RecruitBiomass, 2)+r.At(stage.PostRecruitBiomass, 2), want, 1e-9)
+		methodtest.Within(t, settings, r.At(stage.RecruitBiomass, 2)+r.At(stage.PostRecruitBiomass, 2), want, 1e-9)
 		if strings.HasPrefix(settings, s0) {
 			residual := math.Log(10 / (0.1 * (0.75*want - 7.5)))
-			methodtest.Near(t, "the score of year 2 alone", r.Score, (math.Log(2*math.Pi)+residual*residual)/2, 1e-9)
+			methodtest.Within(t, "the score of year 2 alone", r.Score, (math.Log(2*math.Pi)+residual*residual)/2, 1e-9)
 		}
 	}
 }
@@ -159,7 +159,7 @@ func TestProcessErrorReadsAClonesData(t *testing.T) {
 	samples := p.Model.Components[0].Data.Samples
 	changed := *samples[0]
 	changed.Observed, samples[0] = []float64{14.25}, &changed
-	methodtest.Near(t, "B", methodtest.Run(t, p).At(ecosystem.Biomass, 1), 200, 1e-9)
+	methodtest.Within(t, "B", methodtest.Run(t, p).At(ecosystem.Biomass, 1), 200, 1e-9)
 }
 
 func TestSurveyLayouts(t *testing.T) {
@@ -171,7 +171,7 @@ func TestSurveyLayouts(t *testing.T) {
 		"year,stage,index\n1,postrecruits,1.5\n1,total,2\n1,recruits,0.25\n",
 	} {
 		r := methodtest.Run(t, methodtest.Load(t, methodtest.Files{"model.shoal": model, "a.csv": table}.Write(t), dsl.Options{}))
-		methodtest.Near(t, "the score of three exact indices", r.Score, 1.5*math.Log(2*math.Pi), 1e-12)
+		methodtest.Within(t, "the score of three exact indices", r.Score, 1.5*math.Log(2*math.Pi), 1e-12)
 	}
 }
 
