@@ -168,7 +168,7 @@ func (n *node) starts(s *mixture.Starts) *mixture.Starts {
 	}
 	runs := len(s.Components) * len(s.Linear)
 	for _, a := range n.labelled {
-		found, err := FindParameters(n.model.Parameters, a.Label.Name, a.Label.Pos)
+		found, err := findParameters(n.model.Parameters, a.Label.Name, a.Label.Pos)
 		if n.Add(err); err != nil || !n.claimAt("start of "+n.parent.name(), a.Label.Name, a.Pos) {
 			continue
 		}

@@ -86,7 +86,7 @@ func bindMSE(n *node) {
 	n.bindManaged(d)
 	var varied []int
 	for _, v := range n.blocks("vary") {
-		indices, err := FindParameters(n.model.Parameters, v.name(), v.Pos)
+		indices, err := findParameters(n.model.Parameters, v.name(), v.Pos)
 		n.Add(err)
 		if slices.ContainsFunc(indices, func(i int) bool { return slices.Contains(varied, i) }) {
 			n.Errorf(v.Pos, "%s is varied twice", v.name()).Mendf("remove one")
@@ -244,7 +244,7 @@ func LoadAssessment(p *mse.Procedure, options Options) (*Project, error) {
 	}
 	params := project.Model.Parameters
 	for _, belief := range p.Beliefs {
-		indices, err := FindParameters(params, belief.Name, belief.Pos)
+		indices, err := findParameters(params, belief.Name, belief.Pos)
 		b.Add(err)
 		for _, i := range indices {
 			params[i].Value, params[i].Estimated = belief.Value, false

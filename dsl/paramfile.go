@@ -149,7 +149,7 @@ func (b *binder) set(setting string) {
 		b.Errorf(pos, "%q is not a number", text).Mendf("write --set name=0.2")
 		return
 	}
-	indices, err := FindParameters(b.model.Parameters, strings.TrimSpace(name), pos)
+	indices, err := findParameters(b.model.Parameters, strings.TrimSpace(name), pos)
 	b.Add(err)
 	for _, i := range indices {
 		b.model.Parameters[i].Value = value
@@ -157,8 +157,8 @@ func (b *binder) set(setting string) {
 	}
 }
 
-// FindParameters returns the index of the parameter with a name, or those of all the elements of a vector.
-func FindParameters(params []formula.Parameter, name string, pos diag.Pos) ([]int, error) {
+// findParameters returns the index of the parameter with a name, or those of all the elements of a vector.
+func findParameters(params []formula.Parameter, name string, pos diag.Pos) ([]int, error) {
 	var found []int
 	var names []string
 	for i, p := range params {

@@ -110,7 +110,7 @@ func (n *node) paramsNamed(attr string) []int {
 		if word, ok := item.(*syntax.Name); ok {
 			name = word.Name
 		}
-		indices, err := FindParameters(n.model.Parameters, name, item.Position())
+		indices, err := findParameters(n.model.Parameters, name, item.Position())
 		n.Add(err)
 		found = append(found, indices...)
 	}

@@ -19,9 +19,6 @@ import (
 	"shoal/stock"
 )
 
-// DefaultMaxRatio is the largest share of a length group that can be taken in a step.
-const DefaultMaxRatio = 0.95
-
 // Web is who eats whom.
 type Web struct {
 	Prey      []*Prey

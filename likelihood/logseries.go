@@ -1,7 +1,6 @@
 package likelihood
 
 import (
-	"math"
 	"math/rand/v2"
 
 	"shoal/formula"
@@ -14,7 +13,8 @@ type Predictor interface {
 	Predict(h *History, d *Data, s *Sample) (modelled graph.Value, scored bool)
 }
 
-// LogSeries is a yearly series that is lognormal about catchability × prediction, with no bias correction:
+// LogSeries is a yearly series that is lognormal about catchability × prediction, with no bias correction.
+// Unlike Proportional, it has one catchability for all its cells:
 //
 //	Σ ln sd + ½ ln 2π + ½ ((ln observed − ln expected) / sd)²
 type LogSeries struct {
@@ -32,7 +32,7 @@ type Deviation struct{ Mean, SD formula.Expr }
 
 // Score sums the prior over the cells of x.
 func (p Deviation) Score(env formula.Env, x graph.Value) graph.Value {
-	return formula.Square(x.Sub(env.Eval(p.Mean)).Div(env.Eval(p.SD))).Sum().Times(0.5)
+	return normalScore(x.Sub(env.Eval(p.Mean)), env.Eval(p.SD), false).Sum()
 }
 
 // Role implements Term.
@@ -70,10 +70,7 @@ func (l *LogSeries) Fit(h *History, d *Data) Fit {
 		if l.Catchability != nil {
 			logQ = h.Year(s.Year).Eval(l.Catchability).Log()
 		}
-		terms := formula.Square(ratios[i].Sub(logQ).Div(f.Spread)).Times(0.5)
-		if !l.SquaresOnly {
-			terms = terms.Add(f.Spread.Log().Plus(math.Log(2*math.Pi) / 2))
-		}
+		terms := normalScore(ratios[i].Sub(logQ), f.Spread, !l.SquaresOnly)
 		f.Expected, f.Score = f.Modelled.Mul(logQ.Exp()), terms.Mul(seen[i]).Sum()
 		fit.Score = fit.Score.Add(f.Score)
 	}
