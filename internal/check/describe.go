@@ -24,9 +24,9 @@ func (f *Findings) Describe() string {
 	areas := func(indices []int) string { return p.AreaName(likelihood.Class{Members: indices}) }
 
 	c := m.Calendar
-	line("%s: %v to %v, %s in %s", p.Path, c.At(0), c.At(c.Len()-1), plural(c.Len(), "step"), plural(len(m.Areas), "area"))
+	line("%s: %v to %v, %s in %s", p.Path, c.At(0), c.At(c.Len()-1), diag.Plural(c.Len(), "step"), diag.Plural(len(m.Areas), "area"))
 	free := len(m.Estimated())
-	line("%s: %d estimated, %d fixed", plural(len(m.Parameters), "parameter"), free, len(m.Parameters)-free)
+	line("%s: %d estimated, %d fixed", diag.Plural(len(m.Parameters), "parameter"), free, len(m.Parameters)-free)
 	if len(p.Variants) > 0 {
 		var names []string
 		for _, v := range p.Variants {
@@ -139,11 +139,4 @@ func counted(byReason map[string]int) string {
 		parts = append(parts, fmt.Sprintf("%d %s", byReason[reason], reason))
 	}
 	return cmp.Or(strings.Join(parts, "; "), "0")
-}
-
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

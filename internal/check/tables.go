@@ -38,7 +38,7 @@ func (in *inspection) idleAreas(tables []formula.TableUse) {
 			}
 		}
 		if rows != nil {
-			in.Warnf(rows[0], "%s has %s for area %s, where the fleet or process that reads it does not act", t.Name, plural(len(rows), "row"), diag.SomeOf(names)).
+			in.Warnf(rows[0], "%s has %s for area %s, where the fleet or process that reads it does not act", t.Name, diag.Plural(len(rows), "row"), diag.SomeOf(names)).
 				Mendf("add the area to its `areas`, or correct or remove the rows")
 		}
 	}

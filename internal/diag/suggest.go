@@ -2,7 +2,6 @@ package diag
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -37,13 +36,4 @@ func Nearest(name string, known []string) (string, bool) {
 		}
 	}
 	return best, best != ""
-}
-
-// SomeOf lists the first few names, and counts the rest.
-func SomeOf(names []string) string {
-	const most = 6
-	if len(names) > most {
-		return strings.Join(names[:most], ", ") + " and " + strconv.Itoa(len(names)-most) + " more"
-	}
-	return strings.Join(names, ", ")
 }

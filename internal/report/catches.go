@@ -84,7 +84,7 @@ func catchesPart(rd *reader) func(*Results) {
 		r.addMortality(rd, mortality)
 		r.show(func() Section {
 			return Section{Title: "Fishing", Figures: []Figure{
-				{Title: "Catch by fleet", CSV: catchesFile, Panels: panelsOf(&byFleet, Year, AxisOf(ecosystem.Catch), curve.bars)},
+				{Title: "Catch by fleet", CSV: catchesFile, Panels: panelsOf(&byFleet, Year, axisOf(ecosystem.Catch), curve.bars)},
 				rd.mortalityFigure(mortality, "Fishing", func(m yearsMortality) graph.Value { return m.fishing }),
 			}}
 		})

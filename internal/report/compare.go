@@ -35,7 +35,7 @@ func Compare(all []*study.Contender) *Results {
 	variants := r.AddTable(variantsFile, "variant", "start", "weighting", "score", "converged", "evaluations")
 	var runs []Run
 	var keys []Cell
-	for i, stem := range SafeNames(names) {
+	for i, stem := range safeNames(names) {
 		c, start, weighting := all[i], Cell{}, Text(string(all[i].Project.Scheme))
 		if c.Start != nil {
 			start = Text(c.Start.Name)
@@ -66,7 +66,7 @@ func Compare(all []*study.Contender) *Results {
 		Tables: []*Table{variants},
 	})
 	if fitted := slices.DeleteFunc(slices.Clone(all), func(c *study.Contender) bool { return c.Err != nil }); len(fitted) > 0 {
-		r.AddSection(Section{Title: "Trajectories", Tables: r.lastYear(fitted), Figures: []Figure{Trajectories("The stock in each variant", compareSeriesFile, runs)}})
+		r.AddSection(Section{Title: "Trajectories", Tables: r.lastYear(fitted), Figures: []Figure{trajectories("The stock in each variant", compareSeriesFile, runs)}})
 		r.AddSection(Section{Title: "Scores", Figures: scoreDifferences(fitted)})
 	}
 	return r
@@ -100,7 +100,7 @@ func (r *Results) lastYear(all []*study.Contender) []*Table {
 			continue
 		}
 		year := s.Years[len(s.Years)-1]
-		column, factor := AxisOf(s.Quantity).caption(r.measures(), s.In(year))
+		column, factor := axisOf(s.Quantity).caption(r.measures(), s.In(year))
 		t := &Table{Title: fmt.Sprintf("%s, %d", heading(s), year), Columns: []string{"variant", column, "% above " + all[0].Name}}
 		least, most := 0.0, 0.0
 		for _, c := range all {

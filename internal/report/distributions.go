@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"shoal/internal/diag"
 	"shoal/likelihood"
 )
 
@@ -50,7 +51,7 @@ func (f fitted) section() Section {
 		period = fmt.Sprint("in ", first.Year)
 	}
 	s := Section{Title: f.Name, Text: []string{fmt.Sprintf("%s: %s %s, with weight %s.",
-		sentence(strings.ReplaceAll(f.Type, "_", " ")), counted(len(d.Samples), "sample"), period, rounded(f.Weight, 4))}}
+		sentence(strings.ReplaceAll(f.Type, "_", " ")), diag.Plural(len(d.Samples), "sample"), period, rounded(f.Weight, 4))}}
 	switch layered := len(d.Layers) > 1; {
 	case d.Value == "mean":
 		s.Figures = []Figure{{Title: "Observed and modelled, by year", Panels: f.seriesPanels("")}}

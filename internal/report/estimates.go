@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"shoal/internal/diag"
 	"shoal/internal/study"
 	"shoal/search"
 )
@@ -44,7 +45,7 @@ func (r *Results) faultWords(f study.Faults) []string {
 		all = append(all, fmt.Sprintf("Understocking: fleets or predators asked for %s more than they could take, in %s.", r.amount(f.Excess, "kg"), spans(f.Understocked)))
 	}
 	if f.OnBounds != nil {
-		all = append(all, fmt.Sprintf("%s on a bound: %s.", counted(len(f.OnBounds), "parameter"), SomeOf(f.OnBounds)))
+		all = append(all, fmt.Sprintf("%s on a bound: %s.", diag.Plural(len(f.OnBounds), "parameter"), SomeOf(f.OnBounds)))
 	}
 	if f.Idle != nil {
 		all = append(all, fmt.Sprintf("The score does not change with %s, so whatever rests on that is not estimated.", SomeOf(f.Idle)))

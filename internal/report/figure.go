@@ -140,8 +140,8 @@ type Region struct {
 	Colour         Colour
 }
 
-// Floats converts years or counts for a mark.
-func Floats(whole []int) []float64 {
+// asFloats converts years or counts for a mark.
+func asFloats(whole []int) []float64 {
 	xs := make([]float64, len(whole))
 	for i, n := range whole {
 		xs[i] = float64(n)

@@ -28,10 +28,15 @@ func (r *Results) AddForecast(f *advice.Forecast) *Table {
 	if f.Runs == 1 {
 		r.Find(Note, "There is one run, so there are no fans and no risk.")
 	}
+	for _, o := range f.Outcomes {
+		for _, fan := range o.Fans {
+			r.suit(fan.Quantity, fan.Central...)
+		}
+	}
 	options := r.addOptions(f)
-	r.AddSection(Section{Title: "Catch options", Tables: []*Table{options}, Text: []string{fmt.Sprintf(
+	r.AddSection(Section{Title: "Catch options", Tables: r.byStock(options), Text: []string{fmt.Sprintf(
 		"Catch and F are those of %d, in the run at the parameters' values without noise. Catch includes dead discards. Spawning biomass is at the start of that year "+
-			"and of the next, and change is in per cent. Risk is the share of the %d runs below Blim at the start of %d, and risk ever the share below it in any year up to %d.",
+			"and of the next. Risk is the share of the %d runs below Blim at the start of %d, and risk ever the share below it in any year up to %d.",
 		f.From, f.Runs, f.From+1, f.Last+1)}})
 	r.addFans(f)
 	r.addTargets(f)
@@ -57,9 +62,9 @@ func (r *Results) addOptions(f *advice.Forecast) *Table {
 			i, ssb := f.From-f.First, o.Fan(name, ecosystem.SpawningBiomass)
 			central := func(q ecosystem.Quantity) Cell {
 				if fan := o.Fan(name, q); fan != nil {
-					return Number(fan.Central[i])
+					return quantity(fan.Central[i], units[q])
 				} else if q == ecosystem.Landings && discards { // other scenarios have some
-					return Number(o.Fan(name, ecosystem.Catch).Central[i])
+					return quantity(o.Fan(name, ecosystem.Catch).Central[i], units[q])
 				}
 				return Cell{}
 			}
@@ -68,11 +73,29 @@ func (r *Results) addOptions(f *advice.Forecast) *Table {
 				ever = Number(ssb.AnyRisk)
 			}
 			t.Add(Text(name), Text(o.Name), Int(f.From), central(ecosystem.Catch), central(ecosystem.Landings), central(ecosystem.Value), central(ecosystem.FishingMortality),
-				Number(ssb.Central[i]), Number(ssb.Central[i+1]), Number(percentAbove(ssb.Central[i+1], ssb.Central[i])), Number(limit.Biomass), at(ssb.Risk, i+1), ever)
+				quantity(ssb.Central[i], "kg"), quantity(ssb.Central[i+1], "kg"), quantity(percentAbove(ssb.Central[i+1], ssb.Central[i]), "%"),
+				quantity(limit.Biomass, "kg"), at(ssb.Risk, i+1), ever)
 		}
 	}
 	r.Set("catch_options", t)
 	return t
+}
+
+// byStock parts the catch options for the page. Each table starts with the scenario, which stays in view as it scrolls.
+func (r *Results) byStock(options *Table) []*Table {
+	var tables []*Table
+	for _, species := range r.project.Model.Species() {
+		t := &Table{Title: species.Name, Columns: slices.Concat(options.Columns[1:2], options.Columns[3:])}
+		for _, row := range options.Rows {
+			if row[0].text == species.Name {
+				t.Add(slices.Concat(row[1:2], row[3:])...)
+			}
+		}
+		if t.Rows != nil {
+			tables = append(tables, t)
+		}
+	}
+	return tables
 }
 
 func (r *Results) addFans(f *advice.Forecast) {
@@ -91,7 +114,7 @@ func (r *Results) addFans(f *advice.Forecast) {
 				for _, quantile := range fan.Quantiles {
 					row = append(row, Number(quantile[i]))
 				}
-				t.Add(append(row, at(fan.Risk, i), optional(units[fan.Quantity]))...)
+				t.Add(append(row, at(fan.Risk, i), optional(r.unit(units[fan.Quantity])))...)
 			}
 		}
 	}
@@ -115,7 +138,7 @@ func yearsOf(f *advice.Forecast, fan *advice.Fan) []float64 {
 }
 
 func (r *Results) fanChart(f *advice.Forecast, species string, q ecosystem.Quantity) Figure {
-	figure := Figure{Title: AxisOf(q).Label, CSV: forecastFile, SameAxes: true}
+	figure := Figure{Title: axisOf(q).Label, CSV: forecastFile, SameAxes: true}
 	for _, o := range f.Outcomes {
 		fan := o.Fan(species, q)
 		if fan == nil {
@@ -125,14 +148,14 @@ func (r *Results) fanChart(f *advice.Forecast, species string, q ecosystem.Quant
 		if r.project.Model.Calendar.FirstStep > 1 && slices.Contains(totals, q) {
 			x[0] = math.NaN() // only a part of that year
 		}
-		panel := Panel{Title: o.Name, X: Year, Y: AxisOf(q)}
+		panel := Panel{Title: o.Name, X: Year, Y: Axis{Unit: units[q], Zero: true}}
 		if f.Runs > 1 {
 			panel.Marks = []Mark{
 				Band{Name: "90% of runs", X: x, Low: bands[0], High: bands[4], Colour: Sky}, Band{Name: "50% of runs", X: x, Low: bands[1], High: bands[3], Colour: Blue},
 				Line{Name: "median", X: x, Y: bands[2], Colour: Blue},
 			}
 		}
-		panel.Marks = append(panel.Marks, Line{Name: "without noise", X: x, Y: fan.Central, Colour: Black}, Rule{At: float64(f.From), Vertical: true, Colour: Grey})
+		panel.Marks = append(panel.Marks, Line{Name: "without noise", X: x, Y: fan.Central, Colour: Black}, Rule{Name: "year of the advice", At: float64(f.From), Vertical: true, Colour: Grey})
 		if q == ecosystem.SpawningBiomass && f.Limits[species].Biomass > 0 {
 			panel.Marks = append(panel.Marks, Rule{Name: "Blim", At: f.Limits[species].Biomass, Colour: Red})
 		}
@@ -213,13 +236,13 @@ func (r *Results) addStepCatches(f *advice.Forecast) {
 	}
 	if hauls != nil && len(r.project.Model.Calendar.Months) > 1 {
 		r.AddSection(Section{Title: fmt.Sprintf("Step by step in %d", f.From), Figures: []Figure{
-			chart(AxisOf(ecosystem.Landings), func(c advice.Catch) float64 { return c.Landings }),
+			chart(axisOf(ecosystem.Landings), func(c advice.Catch) float64 { return c.Landings }),
 			chart(Axis{Label: "Catch rate", Unit: "kg", Zero: true}, rate), chart(Axis{Label: "Mean length landed", Unit: "cm"}, advice.Catch.MeanLength),
 		}, Text: []string{"Effort is the rate at which fully selected fish are caught, and catch rate is landings over effort."}})
 	}
 }
 
-// Lines returns a small table as the page rounds it, with tabs between its cells.
+// Lines returns a small table in the model's units, rounded as on the page, with tabs between its cells.
 func (t *Table) Lines() []string {
 	shown := t.show()
 	var lines []string

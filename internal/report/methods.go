@@ -9,7 +9,7 @@ func methodsPart(*reader) func(*Results) {
 			section.Title = "At the values given"
 		}
 		for _, own := range r.outcome.Tables() {
-			t := r.AddTable(SafeNames([]string{own.Name})[0]+".csv", own.Columns...)
+			t := r.AddTable(safeNames([]string{own.Name})[0]+".csv", own.Columns...)
 			for _, row := range own.Rows {
 				var cells []Cell
 				for _, label := range row.Labels {

@@ -50,6 +50,7 @@ func MSE(s *study.Evaluation) *Results {
 		}
 		e.procedures = append(e.procedures, evaluated{p, runs, runs.Performance(s.Benchmarks)})
 	}
+	r.suit(ecosystem.SpawningBiomass, s.Benchmarks.BTarget)
 	e.find(r)
 	r.AddSection(Section{
 		Title: "Performance", Tables: e.performance(r), Figures: []Figure{e.kobe(), e.tradeOffs()},
@@ -69,11 +70,11 @@ func MSE(s *study.Evaluation) *Results {
 
 func (e evaluation) find(r *Results) {
 	b := e.Benchmarks
-	r.Find(Note, "%d replicates of %d years, measured against F = %.3g, a spawning biomass of %.6g and a limit of %.5g.",
-		len(e.procedures[0].Runs), e.years, b.FTarget, b.BTarget, b.BLimit)
+	r.Find(Note, "%d replicates of %d years, measured against F = %.3g, a spawning biomass of %s and a limit of %s.",
+		len(e.procedures[0].Runs), e.years, b.FTarget, r.amount(b.BTarget, "kg"), r.amount(b.BLimit, "kg"))
 	for _, p := range e.procedures {
-		r.Find(Note, "%s: yield %.5g a year, varying by %.0f%%; risk %.0f%%. In year %d spawning biomass is %.2f of its target and F %.2f.",
-			p.Name, p.Yield, 100*p.Variability, 100*p.Risk, e.first+e.years-1, p.SSB, p.F)
+		r.Find(Note, "%s: yield %s a year, varying by %.0f%%; risk %.0f%%. In year %d spawning biomass is %.2f of its target and F %.2f.",
+			p.Name, r.amount(p.Yield, "kg"), 100*p.Variability, 100*p.Risk, e.first+e.years-1, p.SSB, p.F)
 	}
 	assessments, failed := 0, 0
 	for _, p := range e.procedures {
@@ -98,8 +99,8 @@ func (e evaluation) performance(r *Results) []*Table {
 	t := r.AddTable(performanceFile, "procedure", "yield", "variability", "risk", "highest_risk", "final_risk", "sustained", "ssb_ratio", "f_ratio",
 		"ssb_bias", "abundance_bias", "f_bias", "closures", "shortfalls", "assessments", "failed")
 	for _, p := range e.procedures {
-		row := []Cell{Text(p.Name)}
-		for _, x := range []float64{p.Yield, p.Variability, p.Risk, p.HighestRisk, p.FinalRisk, p.Sustained, p.SSB, p.F} {
+		row := []Cell{Text(p.Name), quantity(p.Yield, "kg")}
+		for _, x := range []float64{p.Variability, p.Risk, p.HighestRisk, p.FinalRisk, p.Sustained, p.SSB, p.F} {
 			row = append(row, Number(x))
 		}
 		for _, q := range mse.Assessed {
@@ -122,12 +123,13 @@ func (e evaluation) performance(r *Results) []*Table {
 func (e evaluation) points(r *Results) *Table {
 	t := r.AddTable(procedurePointsFile, "procedure", "name", "value")
 	t.Title = "Reference points; those without a procedure are the benchmarks"
-	t.Add(Cell{}, Text("f_target"), Number(e.Benchmarks.FTarget))
-	t.Add(Cell{}, Text("b_target"), Number(e.Benchmarks.BTarget))
-	t.Add(Cell{}, Text("b_limit"), Number(e.Benchmarks.BLimit))
+	add := func(procedure Cell, name string, value float64) { t.Add(procedure, Text(name), pointCell(name, value)) }
+	add(Cell{}, "f_target", e.Benchmarks.FTarget)
+	add(Cell{}, "b_target", e.Benchmarks.BTarget)
+	add(Cell{}, "b_limit", e.Benchmarks.BLimit)
 	for i, p := range e.procedures {
 		for _, name := range slices.Sorted(maps.Keys(e.Points[i])) {
-			t.Add(Text(p.Name), Text(name), Number(e.Points[i][name]))
+			add(Text(p.Name), name, e.Points[i][name])
 		}
 	}
 	return t

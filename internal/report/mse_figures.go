@@ -87,7 +87,7 @@ func (e evaluation) courses() []Figure {
 func (e evaluation) biases() []Figure {
 	var figures []Figure
 	for _, q := range mse.Assessed {
-		name := AxisOf(q).Label
+		name := axisOf(q).Label
 		if q != ecosystem.FishingMortality {
 			name = strings.ToLower(name)
 		}

@@ -13,6 +13,7 @@ import (
 
 	"shoal/dsl"
 	"shoal/ecosystem"
+	"shoal/internal/diag"
 )
 
 // opening answers what a reviewer asks first: did it converge, what is the state of the stock, what looks wrong.
@@ -97,7 +98,7 @@ func (r *Results) within(text string) string {
 
 func (r *Results) verdict() opening {
 	o := r.outcome
-	score := fmt.Sprintf("The score is %s, with %s", rounded(o.Score, 8), counted(len(o.Point), "parameter"))
+	score := fmt.Sprintf("The score is %s, with %s", rounded(o.Score, 8), diag.Plural(len(o.Point), "parameter"))
 	if o.Search == nil {
 		return opening{Verdict: "One run, not a fit", Details: []string{score + " to estimate, at the values given."}}
 	}
@@ -116,13 +117,6 @@ func (r *Results) verdict() opening {
 		v.Verdict, v.Mood = "The fit did not converge: this is the best point found", "bad"
 	}
 	return v
-}
-
-func counted(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }
 
 // spans writes rising years with their runs shortened: 1990–1994, 1998.
@@ -166,7 +160,7 @@ func (r *Results) tileOf(s Series) (tile, bool) {
 	if s.Lower != nil && s.Upper[last]-s.Lower[last] > 1e-9*math.Abs(values[last]) {
 		t.Interval = fmt.Sprintf("%s %s to %s", r.Interval, rounded(s.Lower[last]/factor, 3), rounded(s.Upper[last]/factor, 3))
 	}
-	t.Spark = sparkline(Floats(s.Years), values, last)
+	t.Spark = sparkline(asFloats(s.Years), values, last)
 	return t, true
 }
 

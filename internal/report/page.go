@@ -50,8 +50,8 @@ type shownTable struct {
 }
 
 type shownCell struct {
-	Text    string
-	Numeric bool
+	Text, Unit string
+	Numeric    bool
 }
 
 // attempt turns a panic into an error, so that one bad figure or table costs nothing but itself.
@@ -80,7 +80,7 @@ func (r *Results) render(files []string) ([]byte, error) {
 	for _, s := range sections {
 		shown := shownSection{Section: s}
 		for _, t := range s.Tables {
-			errs = append(errs, attempt("the table "+t.Title, func() { shown.Shown = append(shown.Shown, t.show()) }))
+			errs = append(errs, attempt("the table "+t.Title, func() { shown.Shown = append(shown.Shown, measures.scaled(t).show()) }))
 		}
 		for _, f := range s.Figures {
 			if len(f.Panels) > 0 {
@@ -136,9 +136,9 @@ func (t *Table) show() shownTable {
 		if !numeric && !has(truthCell, textCell) {
 			continue
 		}
-		shown.Head = append(shown.Head, shownCell{sentence(spelling.Replace(column)), numeric})
+		shown.Head = append(shown.Head, shownCell{sentence(spelling.Replace(column)), t.units[column], numeric})
 		for k, row := range t.Rows {
-			shown.Rows[k] = append(shown.Rows[k], shownCell{row[i].show(), numeric})
+			shown.Rows[k] = append(shown.Rows[k], shownCell{Text: row[i].show(), Numeric: numeric})
 		}
 	}
 	return shown

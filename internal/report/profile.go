@@ -78,7 +78,7 @@ func Profile(p *study.Profiled, v study.Variance, level float64) (*Results, erro
 	}
 	r.AddSection(Section{Title: "Profile", Figures: drawn(
 		Figure{Title: "The profile over " + parameter.Name, CSV: profileFile, Panels: []Panel{{X: x, Y: y, Marks: marks}}},
-		byComponent, Trajectories("The stock at each value of "+parameter.Name, profileSeriesFile, runs))})
+		byComponent, trajectories("The stock at each value of "+parameter.Name, profileSeriesFile, runs))})
 	return r, nil
 }
 

@@ -30,11 +30,15 @@ func (r *Results) addCurves(curves []*advice.Curve) {
 		if c.Random() && c.SD > wildestNoise {
 			r.Find(Caution, "The recruits of %s scatter very widely about their curve. Leave out badly estimated years with `years` in a future_recruitment block.", c.Species)
 		}
-		bend, panel := math.NaN(), Panel{Title: c.Species, X: AxisOf(ecosystem.SpawningBiomass), Y: AxisOf(ecosystem.Recruitment)}
+		bend, panel := math.NaN(), Panel{Title: c.Species, X: axisOf(ecosystem.SpawningBiomass), Y: axisOf(ecosystem.Recruitment)}
 		if c.Shape.Fitted() {
 			bend = c.Bend
 		}
-		fits.Add(Text(c.Species), Text(string(c.Shape)), Number(c.Scale), Number(bend), Int(c.Lag), Text(string(c.Noise)), Number(c.SD), Number(c.Autocorrelation))
+		scale := Number(c.Scale) // a factor, or Ricker's recruits for each unit of spawners
+		if c.Shape == advice.Constant || c.Shape == advice.HockeyStick || c.Shape == advice.BevertonHolt {
+			scale = quantity(c.Scale, "fish")
+		}
+		fits.Add(Text(c.Species), Text(string(c.Shape)), scale, quantity(bend, "kg"), Int(c.Lag), Text(string(c.Noise)), Number(c.SD), Number(c.Autocorrelation))
 		at := func(spawners float64) float64 {
 			if c.Shape.Fitted() || c.Shape == advice.Constant {
 				return c.At(spawners)

@@ -3,6 +3,7 @@ package report
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"shoal/ecosystem"
 	"shoal/internal/advice"
@@ -23,14 +24,15 @@ func (r *Results) AddRefpoints(all []*advice.Points) *Table {
 	points := r.AddTable(refpointsFile, "stock", "name", "value")
 	r.Set("refpoints", points)
 	r.AddSection(Section{Title: "Reference points", Tables: []*Table{points}, Text: []string{
-		"F is as the results report it, yield is landings, and the B's are spawning biomass, all in the model's units. " +
+		"F is as the results report it, yield is landings, and the B's are spawning biomass. " +
 			"The effort of all fleets that catch a species is scaled alike, and other fleets keep their last effort.",
 	}})
 	var curves []*advice.Curve
 	for _, p := range all {
 		for _, v := range p.Values {
-			points.Add(Text(p.Stock), Text(v.Name), Number(v.Value))
+			points.Add(Text(p.Stock), Text(v.Name), pointCell(v.Name, v.Value))
 		}
+		r.suit(ecosystem.SpawningBiomass, p.Get("b0"))
 		for _, warning := range p.Warnings {
 			r.Find(Caution, "%s.", sentence(warning))
 		}
@@ -49,6 +51,22 @@ func (r *Results) AddRefpoints(all []*advice.Points) *Table {
 		r.addCurves(curves)
 	}
 	return points
+}
+
+// pointCell is the value of a reference point, with the unit that its name implies.
+func pointCell(name string, value float64) Cell {
+	switch strings.TrimSuffix(name, "_age_only") {
+	case "msy", "bmsy", "b0", "blim", "bpa", "msy_btrigger", "b_target", "b_limit":
+		return quantity(value, "kg")
+	case "r0", "nmsy", "nlim", "npa":
+		return quantity(value, "fish")
+	case "spr0", "ypr_max":
+		return quantity(value, fishWeight)
+	}
+	if strings.HasPrefix(name, "f") {
+		return quantity(value, units[ecosystem.FishingMortality])
+	}
+	return Number(value)
 }
 
 func (r *Results) addEquilibria(all []*advice.Points) {
@@ -71,9 +89,10 @@ func (r *Results) addEquilibria(all []*advice.Points) {
 
 // againstF is a panel with the F of a species along it, and lines at those of some points that it has.
 func againstF(p *advice.Points, title string, y Axis, marks []Mark, points ...string) Panel {
+	colours := map[string]Colour{"f_now": Grey, "f0.1": Purple, "fmax": Green, "fmsy": Green, "fmsy_stochastic": Green, "fp05": Purple, "flim": Red}
 	for _, name := range points {
 		if f := p.Get(name); !math.IsNaN(f) {
-			marks = append(marks, Rule{Name: name, At: f, Vertical: true})
+			marks = append(marks, Rule{Name: name, At: f, Vertical: true, Colour: colours[name]})
 		}
 	}
 	return Panel{Title: title, X: Axis{Label: "F of " + p.Stock, Unit: "per year", Zero: true}, Y: y, Marks: marks}
@@ -95,8 +114,8 @@ func perRecruitChart(p *advice.Points) Figure {
 		Title: "Per recruit", CSV: perRecruitFile, Size: Large,
 		Caption: "With age and length, size at age responds to fishing. With age only it stays as it is at the present F, where the two agree.",
 		Panels: []Panel{
-			againstF(p, "", Axis{Label: "Yield", Unit: "kg", Zero: true}, lines(func(s advice.State) float64 { return s.Yield }), "f_now", "f0.1", "fmax"),
-			againstF(p, "", AxisOf(ecosystem.SpawningBiomass), lines(func(s advice.State) float64 { return s.Spawners }), "f_now"),
+			againstF(p, "", Axis{Label: "Yield", Unit: fishWeight, Zero: true}, lines(func(s advice.State) float64 { return s.Yield }), "f_now", "f0.1", "fmax"),
+			againstF(p, "", Axis{Label: "Spawning biomass", Unit: fishWeight, Zero: true}, lines(func(s advice.State) float64 { return s.Spawners }), "f_now"),
 		},
 	}
 }
@@ -109,7 +128,7 @@ func equilibriumChart(p *advice.Points) Figure {
 		if slices.Max(yield) > 0 {
 			figure.Panels = append(figure.Panels, againstF(p, s.Species, Axis{Label: "Yield", Unit: "kg", Zero: true}, []Mark{Line{X: f, Y: yield, Colour: Black}}, "f_now", "fmsy"))
 		}
-		figure.Panels = append(figure.Panels, againstF(p, s.Species, AxisOf(ecosystem.SpawningBiomass), []Mark{Line{X: f, Y: spawners, Colour: Black}}, "f_now", "fmsy"))
+		figure.Panels = append(figure.Panels, againstF(p, s.Species, Axis{Label: "Spawners", Unit: "kg", Zero: true}, []Mark{Line{X: f, Y: spawners, Colour: Black}}, "f_now", "fmsy"))
 	}
 	return figure
 }

@@ -107,7 +107,7 @@ func lastYearHistograms(all *study.Replicates) Figure {
 				h.Values = append(h.Values, run.Value.Match(s).In(year))
 			}
 		}
-		x := AxisOf(s.Quantity)
+		x := axisOf(s.Quantity)
 		x.Zero = false
 		f.Panels = append(f.Panels, Panel{
 			Title: heading(s) + ", " + strconv.Itoa(year), X: x, Y: Axis{Label: "Replicates", Zero: true, Whole: true},
@@ -158,7 +158,7 @@ func Jitter(j *study.Replicates) (*Results, error) {
 	r.AddSection(Section{Title: "Jitter", Tables: []*Table{lastYearSpread(j, best)}, Figures: drawn(Figure{
 		Title: "The score from each start", CSV: jitterFile,
 		Panels: []Panel{{X: Axis{Label: "Run", Whole: true}, Y: Axis{Label: "Score"}, Marks: []Mark{Rule{Name: "the fit", At: base.Score, Colour: Black}, scores}}},
-	}, Trajectories("The stock from each start", jitterSeriesFile, runs))})
+	}, trajectories("The stock from each start", jitterSeriesFile, runs))})
 	return r, nil
 }
 

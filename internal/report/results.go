@@ -1,23 +1,14 @@
 // Package report turns what a command found into files: summary.json, tidy CSV tables and report.html.
 //
-// A command describes its results as plain values and calls Write. It never sees CSV, HTML or SVG:
+// Each command has a file here, such as retro.go, that describes its results as plain values and never sees CSV,
+// HTML or SVG. It starts from New, or from Start to go without the standard tables, and then calls
 //
-//	r, err := report.New(outcome) // or report.Start(project), without the standard tables
-//	t := r.AddTable("retro.csv", "peel", "year", "biomass")
-//	t.Add(report.Int(1), report.Int(2003), report.Number(x))
-//	r.Find(report.Caution, "Mohn's ρ is %.2f", rho) // for the opening summary
-//	r.Set("mohns_rho", report.Number(rho))          // for summary.json
-//	r.AddSection(report.Section{Title: "Retrospective", Figures: []report.Figure{{
-//		Title: "Biomass by peel", CSV: t.File,
-//		Panels: []report.Panel{{
-//			X: report.Year, Y: report.AxisOf(ecosystem.Biomass),
-//			Marks: []report.Mark{report.Line{Name: "peel 1", X: years, Y: biomass}},
-//		}},
-//	}}})
+//	AddTable    for a CSV file
+//	Set         for an entry of summary.json
+//	Find        for a sentence of the opening summary
+//	AddSection  for text, tables and figures, which come before the standard sections
 //
-// A command's sections follow the opening summary and come before the standard ones. Standard
-// errors go in Results.StdErrors, intervals in Results.Series, and Trajectories draws the yearly
-// series of several runs together. All text is plain text, and stays so in every file.
+// The command then calls Write. All text is plain text, and stays so in every file.
 package report
 
 import (
@@ -43,7 +34,7 @@ type Results struct {
 
 	project *dsl.Project
 	outcome *study.Outcome // nil after Start
-	// reference stands in for Series in choosing the page's units, where there is no one outcome.
+	// reference joins Series in choosing the page's units: a forecast, or one run of several.
 	reference []Series
 	hash      string
 	findings  []finding

@@ -203,7 +203,7 @@ func TestNamesStayText(t *testing.T) {
 }
 
 func TestSafeNames(t *testing.T) {
-	got := SafeNames([]string{"si.gp1", "../x", "a/b", "A_B", "", "þorskur", "..", `c:\d`})
+	got := safeNames([]string{"si.gp1", "../x", "a/b", "A_B", "", "þorskur", "..", `c:\d`})
 	want := []string{"si.gp1", "__x", "a_b", "A_B_2", "_", "þorskur", "__2", "c__d"}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)

@@ -55,7 +55,7 @@ func (r *Results) addWeighting() {
 			Tables: []*Table{weights},
 			Figures: []Figure{
 				r.matrixFigure(names, results),
-				spreadOut(Trajectories("The stock in each weighting run", runsFile, runs, ecosystem.Biomass, ecosystem.Recruitment)),
+				spreadOut(trajectories("The stock in each weighting run", runsFile, runs, ecosystem.Biomass, ecosystem.Recruitment)),
 			},
 		}
 		if w.Weights == nil {
@@ -86,9 +86,10 @@ func (r *Results) addRunSeries(names []string, results []search.Result) []Run {
 	}
 	table := r.AddTable(runsFile, "run", "quantity", "stock", "year", "value")
 	runs := make([]Run, len(results))
-	for i, series := range seriesAt(r.outcome, laid, points...) {
-		runs[i] = Run{Name: names[i], Series: series}
-		for _, s := range series {
+	for i, series := range r.outcome.SeriesAt(laid, points) {
+		runs[i].Name = names[i]
+		for j, s := range series {
+			runs[i].Series = append(runs[i].Series, (&reader{Outcome: r.outcome}).seriesOf(laid[j], s.Values))
 			for k, year := range s.Years {
 				table.Add(Text(names[i]), Text(string(s.Quantity)), Text(s.Stock), Int(year), Number(s.Values[k]))
 			}

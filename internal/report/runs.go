@@ -1,12 +1,11 @@
 package report
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"shoal/ecosystem"
 	"shoal/internal/batch"
+	"shoal/internal/diag"
 	"shoal/internal/study"
 )
 
@@ -79,13 +78,8 @@ func (r *Results) addFailures(failures []batch.Failure, runs int) {
 	}
 }
 
-// SomeOf lists the first few names, and counts the rest.
-func SomeOf(names []string) string {
-	if most := 12; len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
-}
+// SomeOf lists as many names as suit a page.
+func SomeOf(names []string) string { return diag.FirstOf(names, 12) }
 
 // addValues adds a file that --params can read.
 func (r *Results) addValues(file string, m *ecosystem.Model, values []float64) {
@@ -104,7 +98,7 @@ func headlines(e *study.Estimate, quantities ...ecosystem.Quantity) []study.Seri
 }
 
 // heading names a series in a title.
-func heading(s study.Series) string { return AxisOf(s.Quantity).Label + " of " + s.Stock }
+func heading(s study.Series) string { return axisOf(s.Quantity).Label + " of " + s.Stock }
 
 // percentAbove is how far x is above a reference, in per cent.
 func percentAbove(x, reference float64) float64 { return 100 * (x/reference - 1) }

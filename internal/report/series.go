@@ -6,8 +6,6 @@ import (
 	"strings"
 
 	"shoal/ecosystem"
-	"shoal/internal/graph"
-	"shoal/internal/study"
 )
 
 // Series is a quantity by year, as numbers.
@@ -21,33 +19,6 @@ type Series struct {
 	StdErrors, Lower, Upper []float64
 
 	partial []int // the indices of totals over less than a whole year
-}
-
-// ReadSeries works out an outcome's yearly quantities.
-func ReadSeries(o *study.Outcome) []Series {
-	return seriesAt(o, o.Series(), o.Point)[0]
-}
-
-// seriesAt works out some series at each of some points.
-func seriesAt(o *study.Outcome, laid []ecosystem.Series, points ...[]float64) [][]Series {
-	var values []graph.Value
-	for _, s := range laid {
-		values = append(values, s.Values...)
-	}
-	all := make([][]Series, len(points))
-	if len(values) == 0 {
-		return all
-	}
-	evaluator := o.Env.Graph.Compile(values...).NewEvaluator()
-	for i, x := range points {
-		flat := slices.Clone(evaluator.Eval(x))
-		for _, s := range laid {
-			n := len(s.Values)
-			all[i] = append(all[i], (&reader{Outcome: o}).seriesOf(s, flat[:n:n]))
-			flat = flat[n:]
-		}
-	}
-	return all
 }
 
 // series takes some series from what has been read.
@@ -95,7 +66,7 @@ func (s Series) comparable(values []float64) []float64 {
 	return values
 }
 
-func (s Series) axis() Axis { return AxisOf(s.Quantity) }
+func (s Series) axis() Axis { return axisOf(s.Quantity) }
 
 var units = map[ecosystem.Quantity]string{
 	ecosystem.Biomass: "kg", ecosystem.SpawningBiomass: "kg", ecosystem.Catch: "kg",
@@ -105,8 +76,8 @@ var units = map[ecosystem.Quantity]string{
 	"first_mean_length": "cm", "linf": "cm", "growth_rate": "per year",
 }
 
-// AxisOf returns the axis for a yearly quantity.
-func AxisOf(q ecosystem.Quantity) Axis {
+// axisOf returns the axis for a yearly quantity.
+func axisOf(q ecosystem.Quantity) Axis {
 	return Axis{Label: sentence(spelling.Replace(string(q))), Unit: units[q], Zero: true}
 }
 
@@ -177,8 +148,8 @@ type Run struct {
 	Colour Colour
 }
 
-// Trajectories draws some quantities of whole species, with a line for each run. With no quantities it draws all but abundance.
-func Trajectories(title, csv string, runs []Run, quantities ...ecosystem.Quantity) Figure {
+// trajectories draws some quantities of whole species, with a line for each run. With no quantities it draws all but abundance.
+func trajectories(title, csv string, runs []Run, quantities ...ecosystem.Quantity) Figure {
 	type key struct {
 		stock    string
 		quantity ecosystem.Quantity
@@ -192,11 +163,11 @@ func Trajectories(title, csv string, runs []Run, quantities ...ecosystem.Quantit
 			}
 			i, ok := places[key{s.Stock, s.Quantity}]
 			if !ok {
-				y := AxisOf(s.Quantity)
+				y := axisOf(s.Quantity)
 				i, places[key{s.Stock, s.Quantity}] = len(f.Panels), len(f.Panels)
 				f.Panels = append(f.Panels, Panel{Title: y.Label + ": " + s.Stock, X: Year, Y: y})
 			}
-			f.Panels[i].Marks = append(f.Panels[i].Marks, Line{Name: run.Name, X: Floats(s.Years), Y: s.comparable(s.Values), Colour: run.Colour})
+			f.Panels[i].Marks = append(f.Panels[i].Marks, Line{Name: run.Name, X: asFloats(s.Years), Y: s.comparable(s.Values), Colour: run.Colour})
 		}
 	}
 	return f

@@ -104,7 +104,7 @@ func (r *Results) mortalityCaption(name string) string {
 }
 
 func (r *Results) seriesPanel(s Series) Panel {
-	p, years, values := Panel{Title: s.axis().Label, X: Year, Y: s.axis()}, Floats(s.Years), s.comparable(s.Values)
+	p, years, values := Panel{Title: s.axis().Label, X: Year, Y: s.axis()}, asFloats(s.Years), s.comparable(s.Values)
 	switch {
 	case s.Lower != nil:
 		band := Band{Name: cmp.Or(r.Interval, "interval"), X: years, Low: s.comparable(s.Lower), High: s.comparable(s.Upper), Colour: Blue}
@@ -134,7 +134,7 @@ func (f family) atAgeFigure() Figure {
 	}
 	figure := Figure{Title: f.name + " by age", CSV: seriesFile, Size: Large}
 	for _, q := range quantities.keys {
-		p, heat := Panel{Title: AxisOf(q).Label, X: Year, Y: ageAxis}, Heat{}
+		p, heat := Panel{Title: axisOf(q).Label, X: Year, Y: ageAxis}, Heat{}
 		for _, year := range (*quantities.at(q))[0].Years {
 			p.X.Categories = append(p.X.Categories, strconv.Itoa(year))
 		}
@@ -154,7 +154,7 @@ func (f family) partsFigure(suffix string, pick func(Series) (string, bool)) Fig
 	for _, s := range f.parts {
 		if name, ok := pick(s); ok && !s.empty() {
 			p := panels.at(s.Quantity)
-			*p = Panel{Title: s.axis().Label, X: Year, Y: s.axis(), Marks: append(p.Marks, Line{Name: name, X: Floats(s.Years), Y: s.comparable(s.Values)})}
+			*p = Panel{Title: s.axis().Label, X: Year, Y: s.axis(), Marks: append(p.Marks, Line{Name: name, X: asFloats(s.Years), Y: s.comparable(s.Values)})}
 		}
 	}
 	figure := Figure{Title: f.name + suffix, CSV: seriesFile}

@@ -18,6 +18,8 @@ type Table struct {
 	Title   string // of one that is shown in a Section
 	Columns []string
 	Rows    [][]Cell
+
+	units map[string]string // by column, once it is scaled for the page
 }
 
 // Add adds a row, with a cell for each column.
@@ -28,6 +30,7 @@ type Cell struct {
 	kind   cellKind
 	number float64
 	text   string
+	unit   string // the usual unit of a quantity, by which the page scales it
 }
 
 type cellKind uint8
@@ -46,6 +49,13 @@ func Number(x float64) Cell {
 		return Cell{}
 	}
 	return Cell{kind: numberCell, number: x}
+}
+
+// quantity is a Number in a usual unit, such as "kg". Files hold it as it is, and the page shows it in a handy multiple.
+func quantity(x float64, usual string) Cell {
+	c := Number(x)
+	c.unit = usual
+	return c
 }
 
 // Int is a year or a count, which the page never rounds.

@@ -127,3 +127,40 @@ func (r *Results) amount(x float64, usual string) string {
 	}
 	return strings.TrimSpace(rounded(x/factor, 3) + " " + unit)
 }
+
+// scaled returns a table for the page, with its quantities in handy multiples.
+// A column's unit stands in its heading or, if the rows differ in it, in a column beside it.
+func (m measures) scaled(t *Table) *Table {
+	shown := &Table{Title: t.Title, Rows: make([][]Cell, len(t.Rows)), units: map[string]string{}}
+	for i, column := range t.Columns {
+		sizes := map[string]float64{}
+		for _, row := range t.Rows {
+			if c := row[i]; c.kind == numberCell {
+				sizes[c.unit] = max(sizes[c.unit], math.Abs(c.number))
+			}
+		}
+		mixed := len(sizes) > 1
+		for k, row := range t.Rows {
+			c := row[i]
+			unit, factor := m.handy(c.unit, sizes[c.unit])
+			if unit == dataUnits || c.kind != numberCell {
+				unit = ""
+			}
+			c.number /= factor
+			if shown.Rows[k] = append(shown.Rows[k], c); mixed {
+				shown.Rows[k] = append(shown.Rows[k], Text(unit))
+			} else if unit != "" {
+				shown.units[column] = unit
+			}
+		}
+		if shown.Columns = append(shown.Columns, column); mixed {
+			shown.Columns = append(shown.Columns, "unit")
+		}
+	}
+	return shown
+}
+
+// suit makes the page's multiples suit some values of a quantity too.
+func (r *Results) suit(q ecosystem.Quantity, values ...float64) {
+	r.reference = append(r.reference, Series{Quantity: q, Values: values})
+}

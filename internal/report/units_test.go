@@ -42,12 +42,28 @@ func TestAPageHasOneMultipleOfAUnit(t *testing.T) {
 	r, dir := Start(&dsl.Project{}), t.TempDir()
 	for name, biomass := range map[string]float64{"females": 2e7, "males": 3e6} {
 		r.Series = append(r.Series, Series{Quantity: ecosystem.Biomass, Stock: name, Whole: true, Years: []int{1, 2}, Values: []float64{biomass, biomass}})
-		r.AddSection(Section{Figures: []Figure{Trajectories(name, "", []Run{{Series: r.Series[len(r.Series)-1:]}})}})
+		r.AddSection(Section{Figures: []Figure{trajectories(name, "", []Run{{Series: r.Series[len(r.Series)-1:]}})}})
 	}
 	noError(t, r.Write(dir))
 	page := contentOf(t, dir, pageFile)
 	if n := len(regexp.MustCompile(`ylabel">thousand t<|>(20|3) <small>thousand t<`).FindAllString(page, -1)); n != 4 {
 		t.Errorf("%d of two axes and two tiles are in thousand t", n)
+	}
+}
+
+func TestTablesAreScaledForThePage(t *testing.T) {
+	table := &Table{Columns: []string{"catch", "value"}, Rows: [][]Cell{
+		{quantity(25e3, "kg"), pointCell("fmsy", 0.2)},
+		{quantity(500, "kg"), pointCell("r0", 24e3)},
+		{Cell{}, pointCell("spr0", 18)},
+	}}
+	m := unitsOf(&ecosystem.Model{Stocks: []*stock.Stock{{}}, Units: ecosystem.Units{Numbers: "thousands"}})
+	want := "Catch\tValue\tUnit|25\t0.2\tper year|0.5\t24\tmillion fish|–\t18\tkg"
+	if got := strings.Join(m.scaled(table).Lines(), "|"); got != want || m.scaled(table).show().Head[0].Unit != "thousand t" {
+		t.Errorf("got %q, want %q with the catch in thousand t", got, want)
+	}
+	if got := table.Rows[0][0].csv(); got != "25000" {
+		t.Errorf("the file has %s, not the model's own number", got)
 	}
 }
 

@@ -60,8 +60,8 @@ func bytesFile(name string, content []byte) file {
 	}}
 }
 
-// SafeNames turns users' names into parts of file names that every system accepts, and that differ even where case does not count.
-func SafeNames(names []string) []string {
+// safeNames turns users' names into parts of file names that every system accepts, and that differ even where case does not count.
+func safeNames(names []string) []string {
 	const longest = 60
 	safe, taken := make([]string, len(names)), map[string]bool{}
 	for i, name := range names {
@@ -90,7 +90,7 @@ func fitFiles(p *dsl.Project) []string {
 	for i, c := range p.Model.Components {
 		names[i] = c.Name
 	}
-	names = SafeNames(names)
+	names = safeNames(names)
 	for i := range names {
 		names[i] = "fit_" + names[i] + ".csv"
 	}

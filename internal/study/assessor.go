@@ -54,6 +54,9 @@ func newAssessor(truth *dsl.Project, p *mse.Procedure) (*assessor, error) {
 	if a.feeds, err = a.design.Feeds(p, truth.Model, project.Model); err != nil {
 		return nil, err
 	}
+	if err := CheckFittable(project); err != nil {
+		return nil, err
+	}
 	first := truth.Model.Calendar.LastYear + 1 - p.Rule.Lag
 	if err := a.findStock(first); err != nil {
 		return nil, err

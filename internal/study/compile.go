@@ -2,7 +2,7 @@
 // times over to compare, to measure uncertainty and to give advice.
 //
 // It works on any ecosystem.Model through its compiled scores and its yearly
-// series, so no kind of model has code of its own here.
+// series. Only the catch limit from a CSA, in a strategy evaluation, knows a kind of model.
 package study
 
 import (

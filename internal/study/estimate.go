@@ -77,8 +77,19 @@ type seriesReader struct {
 	program *graph.Program // nil if there are no series
 }
 
-func (c *Compiled) seriesReader() seriesReader {
-	r := seriesReader{laid: c.Series()}
+func (c *Compiled) seriesReader() seriesReader { return c.readerOf(c.Series()) }
+
+// SeriesAt works out some of the simulation's series at each of some points.
+func (c *Compiled) SeriesAt(laid []ecosystem.Series, points [][]float64) [][]Series {
+	r, all := c.readerOf(laid), make([][]Series, len(points))
+	for i, x := range points {
+		all[i] = r.series(x)
+	}
+	return all
+}
+
+func (c *Compiled) readerOf(laid []ecosystem.Series) seriesReader {
+	r := seriesReader{laid: laid}
 	var values []graph.Value
 	for _, s := range r.laid {
 		values = append(values, s.Values...)

@@ -118,6 +118,19 @@ func fit(ctx context.Context, p *dsl.Project, s Settings) (*Outcome, error) {
 	return o, nil
 }
 
+// CheckFittable refuses a model whose objective is empty, for which any point would pass as a converged fit.
+func CheckFittable(p *dsl.Project) error {
+	if slices.ContainsFunc(p.Model.Components, func(c *likelihood.Component) bool { return c.Weight != 0 }) {
+		return nil
+	}
+	subject := "the model"
+	if p.Options.Variant != "" {
+		subject = "the variant " + p.Options.Variant
+	}
+	return diag.Errorf(diag.Pos{File: p.Path}, "there is nothing to fit: %s has no likelihood with a weight above 0", subject).
+		Mendf("add a likelihood, or run the model as it stands with `shoal simulate`")
+}
+
 // weighted returns the problem under a scheme that needs one fit only, or as iterative reweighting is to start it.
 func (c *Compiled) weighted(ctx context.Context, scheme dsl.Scheme, s search.Settings) (search.Problem, []string, error) {
 	problem := c.Problem
@@ -182,10 +195,7 @@ type Effort struct {
 }
 
 func (e Effort) String() string {
-	text := fmt.Sprint(e.Evaluations, " evaluations")
-	if e.Evaluations == 1 {
-		text = "1 evaluation"
-	}
+	text := diag.Plural(e.Evaluations, "evaluation")
 	if e.Gradients > 0 {
 		text += fmt.Sprintf(" (%d with a gradient)", e.Gradients)
 	}
