@@ -26,10 +26,13 @@ type basis struct {
 
 // loadToAdvise is loadToStudy for a command that fits only if asked.
 func (a *app) loadToAdvise(f *adviceFlags, files []string, wrong ...error) (*dsl.Project, error) {
-	if !f.Fit && (f.Search != "" || f.Reweight || f.Weighting != "" || f.Group != nil) {
+	if f.Fit {
+		return a.loadToStudy(&f.modelFlags, &f.searchFlags, files, wrong...)
+	}
+	if f.Search != "" || f.Reweight || f.Weighting != "" || f.Group != nil {
 		wrong = append(wrong, flagError("--search, --reweight, --weighting, --group", "these steer a fit, and there is none").Mendf("add --fit"))
 	}
-	return a.loadToStudy(&f.modelFlags, &f.searchFlags, files, wrong...)
+	return a.loadToWrite(&f.modelFlags, &f.searchFlags, files, wrong...)
 }
 
 // basisOf fits a model if asked, and starts the results.

@@ -72,6 +72,12 @@ func TestAdviceCommands(t *testing.T) {
 	shoal(exitDone, "1 rows of", "forecast", "--draws", filepath.Join(dir, "replicates.csv"))
 	modeltest.Near(t, "risk", cell("catch_options.csv", "greedy", "risk"), 0.5, 0)
 
+	// With a flat prior on the size, its logarithm is normal about ln 1000 + 0.1².
+	shoal(exitDone, "Results are in", "mcmc", "--chains", "2", "--warmup", "300")
+	shoal(exitDone, "drawn from 2000 rows", "forecast", "--draws", filepath.Join(dir, "out", "draws.csv"), "--runs", "2000")
+	modeltest.Near(t, "posterior median", cell("forecast.csv", "spawning_biomass,2005", "q50"), 1000*math.Exp(0.01), 0.02)
+	modeltest.Near(t, "posterior spread", math.Log(cell("forecast.csv", "spawning_biomass,2005", "q95")/1010)/1.645, 0.1, 0.15)
+
 	shoal(exitDone, "no MSY", "refpoints", "--fit")
 	modeltest.Near(t, "B0", cell("refpoints.csv", "fish,b0", "value"), 1000, 1e-4)
 

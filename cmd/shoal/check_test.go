@@ -33,6 +33,15 @@ func TestFitRefusesWhatWouldDoNothing(t *testing.T) {
 	says(t, exitDone, []string{"fit", model}, `does not depend on m\[2\], .*m\[7\] and 13 more`, `don't determine .*\] and \d+ more`)
 }
 
+func TestEveryFittingCommandNeedsALikelihood(t *testing.T) {
+	model := modeltest.Write(t, bareModel+"variant a { fix = m }")
+	for _, line := range []string{"jitter", "retro", "profile --parameter m[1]", "bootstrap", "mcmc", "compare", "forecast --fit", "forecast --draws hessian", "refpoints --fit"} {
+		says(t, exitWrongInput, append(strings.Fields(line), model), "nothing to fit: the model")
+	}
+	model = modeltest.Write(t, bareModel+"likelihood pull penalty { value = m[1]^2 }\nvariant a { likelihood pull { weight = 0 } }")
+	says(t, exitWrongInput, []string{"compare", model}, "nothing to fit: the variant a")
+}
+
 func TestCheckTriesVariants(t *testing.T) {
 	says(t, exitWrongInput, []string{"check", modeltest.Write(t, bareModel+"variant a { fix = n }")}, `model.shoal:4:\d+: in variant a: `)
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"slices"
 
 	"shoal/dsl"
@@ -75,7 +76,7 @@ func (c *compareCommand) contenders(a *app, p *dsl.Project) ([]*study.Contender,
 	}
 	shown := slices.Clone(p.Warnings)
 	for _, v := range all {
-		if err := c.apply(v.Project); err != nil {
+		if err := cmp.Or(c.apply(v.Project), study.CheckFittable(v.Project)); err != nil {
 			return nil, err
 		}
 		for _, w := range v.Project.Warnings {

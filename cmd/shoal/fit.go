@@ -9,10 +9,8 @@ import (
 
 	"shoal/dsl"
 	"shoal/internal/batch"
-	"shoal/internal/diag"
 	"shoal/internal/report"
 	"shoal/internal/study"
-	"shoal/likelihood"
 	"shoal/search"
 )
 
@@ -86,18 +84,6 @@ func (f *searchFlags) applyGroups(p *dsl.Project) error {
 	return nil
 }
 
-// loadToFit reads a model and applies the flags for fitting it.
-func (a *app) loadToFit(m *modelFlags, s *searchFlags) (*dsl.Project, error) {
-	p, err := a.load(m)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.apply(p); err != nil {
-		return nil, err
-	}
-	return p, s.checkReweighting(p)
-}
-
 // checkReweighting refuses the flags of iterative reweighting where there is none.
 func (f *searchFlags) checkReweighting(p *dsl.Project) error {
 	var idle []string
@@ -113,13 +99,29 @@ func (f *searchFlags) checkReweighting(p *dsl.Project) error {
 	return flagError(strings.Join(idle, ", "), "no effect without iterative reweighting, and the weighting is %q", p.Scheme).Mendf("add --reweight")
 }
 
-// loadToStudy is loadToFit for a command that writes some files of its own. It first reports what is wrong with that command's flags.
+// loadToStudy is loadToWrite for a command that fits.
 func (a *app) loadToStudy(m *modelFlags, s *searchFlags, files []string, wrong ...error) (*dsl.Project, error) {
+	p, err := a.loadToWrite(m, s, files, wrong...)
+	if err != nil {
+		return nil, err
+	}
+	return p, study.CheckFittable(p)
+}
+
+// loadToWrite reads a model for a command that writes some files of its own, and applies the flags for fitting it.
+// It first reports what is wrong with that command's flags.
+func (a *app) loadToWrite(m *modelFlags, s *searchFlags, files []string, wrong ...error) (*dsl.Project, error) {
 	if err := cmp.Or(wrong...); err != nil {
 		return nil, err
 	}
-	p, err := a.loadToFit(m, s)
+	p, err := a.load(m)
 	if err != nil {
+		return nil, err
+	}
+	if err := s.apply(p); err != nil {
+		return nil, err
+	}
+	if err := s.checkReweighting(p); err != nil {
 		return nil, err
 	}
 	return p, a.checkOut(m, p, files...)
@@ -161,10 +163,6 @@ func (c *fitCommand) Run(a *app) error {
 	p, err := a.loadToStudy(&c.modelFlags, &c.searchFlags, files, c.check())
 	if err != nil {
 		return err
-	}
-	if !slices.ContainsFunc(p.Model.Components, func(c *likelihood.Component) bool { return c.Weight != 0 }) {
-		return diag.Errorf(diag.Pos{File: p.Path}, "there is nothing to fit: the model has no likelihood with a weight above 0").
-			Mendf("add a likelihood, or run the model as it stands with `shoal simulate`")
 	}
 	var o *study.Outcome
 	var saved *batch.Batch
