@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"sync"
 
 	"shoal"
 )
@@ -50,4 +51,25 @@ func ExampleLoad() {
 	_, err := shoal.Load("examples/cod/model.shoal", shoal.Options{Variant: "standerd"})
 	fmt.Println(err)
 	// Output: --variant: unknown variant "standerd"; did you mean "standard"?
+}
+
+// Each goroutine scores with a clone of its own.
+func ExampleObjective_Clone() {
+	model, err := shoal.Load("examples/tagging/model.shoal", shoal.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	objective, err := model.Compile()
+	if err != nil {
+		log.Fatal(err)
+	}
+	var scores [2]float64
+	var wg sync.WaitGroup
+	for i := range scores {
+		own := objective.Clone()
+		wg.Go(func() { scores[i], _ = own.Score(own.Problem().Start()) })
+	}
+	wg.Wait()
+	fmt.Println(scores[0] == scores[1], len(model.Warnings()))
+	// Output: true 0
 }
