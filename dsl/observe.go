@@ -2,8 +2,11 @@ package dsl
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"shoal/dsl/internal/syntax"
 	"shoal/formula"
@@ -100,11 +103,23 @@ func (n *node) like(label *syntax.Name) *likelihood.Component {
 	for _, c := range named(n.binder, names[:1], "likelihood", n.model.Components, componentName) {
 		_, draws := c.Term.(likelihood.Sampler)
 		if _, ofMethod := c.Term.(*likelihood.LogSeries); draws && !ofMethod && c.Data != nil && !strings.HasPrefix(c.Type, "recapture") {
+			if !n.has("sd") && drawsExactly(c) {
+				n.Warnf(label.Pos, "%s has no noise of its own, so the assessment will see it without error", c.Name).Mendf("give `sd`, or `sd = 0` if you mean that")
+			}
 			return c
 		}
 		n.Errorf(names[0].Pos, "%s is a %s, which can't be drawn in future years", c.Name, c.Type).Mendf("observe `fleets` or `stocks`")
 	}
 	return nil
+}
+
+// drawsExactly reports whether a likelihood's draws are all the same unless it is given a standard deviation.
+func drawsExactly(c *likelihood.Component) bool {
+	rng, sampler := rand.New(rand.NewPCG(1, 1)), c.Term.(likelihood.Sampler)
+	return !slices.ContainsFunc(c.Data.Samples, func(s *likelihood.Sample) bool {
+		expected := slices.Repeat([]float64{100}, len(s.Observed))
+		return !floats.Same(sampler.Draw(rng, c.Data, s, expected, 0), sampler.Draw(rng, c.Data, s, expected, 0))
+	})
 }
 
 func (n *node) slicing(truth stock.Ages) *mse.Slicing {

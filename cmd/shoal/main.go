@@ -18,6 +18,7 @@ import (
 
 	"shoal/internal/batch"
 	"shoal/internal/diag"
+	"shoal/internal/kernel"
 	"shoal/internal/version"
 )
 
@@ -96,7 +97,7 @@ func newParser(options ...kong.Option) (*kong.Kong, error) {
 	var root struct {
 		Version kong.VersionFlag `help:"Print the version."`
 	}
-	options = append(options, kong.Name("shoal"), kong.Vars{"version": "shoal " + version.String()},
+	options = append(options, kong.Name("shoal"), kong.Vars{"version": "shoal " + version.String() + " (" + kernel.Name() + " kernels)"},
 		kong.Description("Shoal fits age-, length- and area-structured models of fish stocks, and runs Gadget 2 models unchanged."),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}))
 	for _, c := range commands {
