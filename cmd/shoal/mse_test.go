@@ -41,4 +41,6 @@ func TestMSE(t *testing.T) {
 	mse(exitWrongInput, "csa.shoal", "whole", "2")
 	rewrite("model.shoal", "abundance, nlim", "ssb, nlim")
 	mse(exitWrongInput, "gives no ssb", "wrong", "1")
+	rewrite("model.shoal", `(?s)use by_age_model.*`, "procedure shut { rule { catch = 0 } }")
+	mse(exitDone, "shut: no yield; risk", "shut", "1")
 }

@@ -73,8 +73,12 @@ func (e evaluation) find(r *Results) {
 	r.Find(Note, "%d replicates of %d years, measured against F = %.3g, a spawning biomass of %s and a limit of %s.",
 		len(e.procedures[0].Runs), e.years, b.FTarget, r.amount(b.BTarget, "kg"), r.amount(b.BLimit, "kg"))
 	for _, p := range e.procedures {
-		r.Find(Note, "%s: yield %s a year, varying by %.0f%%; risk %.0f%%. In year %d spawning biomass is %.2f of its target and F %.2f.",
-			p.Name, r.amount(p.Yield, "kg"), 100*p.Variability, 100*p.Risk, e.first+e.years-1, p.SSB, p.F)
+		yield := "no yield"
+		if p.Yield > 0 {
+			yield = fmt.Sprintf("yield %s a year, varying by %.0f%%", r.amount(p.Yield, "kg"), 100*p.Variability)
+		}
+		r.Find(Note, "%s: %s; risk %.0f%%. In year %d spawning biomass is %.2f times its target, and F is %.2f times its target.",
+			p.Name, yield, 100*p.Risk, e.first+e.years-1, p.SSB, p.F)
 	}
 	assessments, failed := 0, 0
 	for _, p := range e.procedures {

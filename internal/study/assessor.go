@@ -100,6 +100,13 @@ func (a *assessor) findStock(year int) error {
 	return nil
 }
 
+// checkLastYear lays out the last assessment, so that a table which ends too early is an error before any fit.
+func (a *assessor) checkLastYear(truth *mse.Truth, year int) error {
+	m := a.observed(truth.Replicate(0), year, nil)
+	_, err := m.Simulate(m.Estimated())
+	return err
+}
+
 // observed returns the assessment with the data of a replicate up to a year. Without a start it has its own values.
 func (a *assessor) observed(truth *mse.Replicate, year int, start *warmStart) *ecosystem.Model {
 	m := a.project.Model.Clone()

@@ -67,6 +67,11 @@ func NewEvaluation(p *dsl.Project) (*Evaluation, error) {
 		if m.truth, err = mse.NewTruth(p.MSE, p.Model, p.Advice, feeds); err != nil {
 			return nil, err
 		}
+		if m.assessor != nil {
+			if err := m.assessor.checkLastYear(m.truth, m.firstYear()+p.MSE.Years-1-m.Rule.Lag); err != nil {
+				return nil, err
+			}
+		}
 		e.managers = append(e.managers, m)
 	}
 	slices.Sort(files)
