@@ -16,7 +16,7 @@ var yearly = formula.Year.Uses() | formula.Parameters | formula.Sizes
 var fishingAttrs = []attrSpec{
 	{name: "fleets", doc: "the fleets; by default all, or all that catch `stock`", optional: true},
 	{name: "stock", doc: "the species whose F is meant, or a stock of it; needed if the fleets catch several", optional: true},
-	{name: "catch", doc: "what they land in a year, kg, shared over fleets, steps and areas as in the held year; discards come on top", vars: yearly, optional: true},
+	{name: "catch", doc: "what they land in a year, of all species, kg, shared over fleets, steps and areas as in the held year; discards come on top", vars: yearly, optional: true},
 	{name: "effort", doc: "a multiple of their effort in the held year", vars: yearly, optional: true},
 	{name: "f", doc: "the fishing mortality that they cause, as results report it; a rule is a formula, such as `ices_rule(0.3, spawning_biomass(cod), 2e8)`", vars: yearly, optional: true},
 	{name: "as_modelled", doc: "let them follow their own formulas, quotas and harvest rules", otherwise: "false"},
@@ -96,6 +96,7 @@ func bindScenario(n *node) {
 		s.Fishing = f.addFishing(s.Fishing)
 	}
 	for _, g := range n.blocks("gear") {
+		g.checkGear()
 		for _, p := range named(n.binder, g.Labels, "fleet", n.landing(), predatorName) {
 			s.Gear = g.addGear(s.Gear, p)
 		}
@@ -133,9 +134,7 @@ func (n *node) addFishing(earlier []advice.Fishing) []advice.Fishing {
 	if kind == "" || kind == "as_modelled" && !n.flag(kind) {
 		n.Errorf(n.Pos, "%s does not say how much to fish", n.title()).Mendf("add one of catch, effort, f and `as_modelled = true`")
 	}
-	if c, ok := cmp.Or(f.F, f.Effort, f.Landings).(formula.Const); ok && c < 0 {
-		n.Errorf(n.at(kind), "%s is %g", kind, float64(c)).Mendf("give 0 or more")
-	}
+	n.refuseNegative(kind, cmp.Or(f.F, f.Effort, f.Landings))
 	if n.has("years") {
 		f.From, f.Until, _ = n.span(n.value("years"), n.model.Calendar.LastYear+1, latestYear)
 	}
@@ -146,6 +145,13 @@ func (n *node) addFishing(earlier []advice.Fishing) []advice.Fishing {
 		}
 	}
 	return append(earlier, f)
+}
+
+// refuseNegative refuses an attribute whose formula is a number below 0.
+func (n *node) refuseNegative(name string, x formula.Expr) {
+	if c, ok := x.(formula.Const); ok && c < 0 {
+		n.Errorf(n.at(name), "%s is %g", name, float64(c)).Mendf("give 0 or more")
+	}
 }
 
 // aim settles the fleets of an order and, for an F, its species.
@@ -170,8 +176,37 @@ func (n *node) aim(f *advice.Fishing) {
 		n.Errorf(n.Pos, "no fleet here lands fish of the stock").Mendf("check `fleets` and `stock`")
 	case len(candidates) > 1 && f.F != nil:
 		n.Errorf(n.at("f"), "these fleets catch several species, so it is not clear whose F this is").Mendf("add `stock = %s`", candidates[0].Stocks[0].Name)
+	case f.Landings != nil && n.has("stock"):
+		n.refuseBycatch(f.Fleets, candidates)
 	default:
 		f.Species = candidates[0]
+	}
+}
+
+// refuseBycatch stops a catch that names some species from being taken for theirs alone, when it would count others too.
+func (n *node) refuseBycatch(fleets []*fleet.Predator, meant []ecosystem.Species) {
+	for _, s := range n.model.Species() {
+		if !slices.ContainsFunc(meant, func(m ecosystem.Species) bool { return m.Name == s.Name }) && sharesAny(advice.Catching(n.model, s), fleets) {
+			n.Errorf(n.at("catch"), "a catch is all that its fleets land, and these also land %s", s.Name).
+				Mendf("give an `f` for the stock, or name `fleets` in place of `stock` and give their whole catch")
+			return
+		}
+	}
+}
+
+// checkGear refuses numbers that the simulator would cut to their range, such as a percentage given for a share.
+func (n *node) checkGear() {
+	for _, name := range []string{"suitability", "price", "min_size", "max_size"} {
+		n.refuseNegative(name, n.formula(name))
+	}
+	for _, name := range []string{"retention", "discard_mortality"} {
+		if c, ok := n.formula(name).(formula.Const); ok && (c < 0 || c > 1) {
+			n.Errorf(n.at(name), "%s is %g", name, float64(c)).Mendf("give a share from 0 to 1")
+		}
+	}
+	least, _ := n.formula("min_size").(formula.Const)
+	if most, ok := n.formula("max_size").(formula.Const); ok && least > most {
+		n.Errorf(n.at("min_size"), "min_size is above max_size, so nothing is landed").Mendf("fish between the two are kept; swap them")
 	}
 }
 

@@ -75,6 +75,7 @@ func bindFutureRecruitment(n *node) {
 		r.Shape = advice.Shape(n.choice("curve", "constant", "hockey_stick", "beverton_holt", "ricker", "own"))
 	case "number":
 		r.Shape = advice.Given
+		n.refuseNegative("number", r.Number)
 	}
 	if n.has("noise") {
 		if r.Noise = advice.Noise(n.choice("noise", "lognormal", "resampled", "none")); r.Noise != advice.Lognormal {
@@ -104,6 +105,9 @@ func bindRefpoints(n *node) {
 	plan := &n.project.Advice
 	plan.Sigma, plan.MaxF, plan.Horizon = n.positive("sigma"), n.positive("max_f"), n.integer("years", leastYears, MaxFutureYears)
 	plan.SPR, plan.CatchWeights = n.between("spr", n.value("spr"), 100), n.between("catch_weights", n.value("catch_weights"), math.Inf(1))
+	if i := slices.IndexFunc(plan.SPR, func(percent float64) bool { return percent > 0 && percent < 1 }); i >= 0 {
+		n.Errorf(n.at("spr"), "spr is a percentage, and %g%% would leave hardly any spawners", plan.SPR[i]).Mendf("write %.6g", 100*plan.SPR[i])
+	}
 	for _, a := range n.labelled {
 		limit := n.between("blim", a.Value, math.Inf(1))
 		for _, s := range n.speciesNamed([]*syntax.Name{a.Label}) {

@@ -86,3 +86,53 @@ func TestAdviceCommands(t *testing.T) {
 	shoal(exitWrongInput, "no column for the estimated size", "forecast", "--draws", filepath.Join(dir, "other.csv"))
 	shoal(exitWrongInput, "add --fit", "refpoints", "--reweight")
 }
+
+func TestAdviceWarnsOfWhatItRestsOn(t *testing.T) {
+	// Spawners are 10 in the first year and 100 from then on. The last recruits come after the last index, and are all the spawners of 2008.
+	model := modeltest.Write(t, `time { years = 2000..2007 }
+param size = 100 in 10..1000
+param last = 100 in 10..1000
+param unused = 1 in 0..2
+stock fish { lengths = 0..1  weight = 1  mortality = 50  initial { number = 10 }  recruitment { number = if(year < 2007, size, last) } }
+fleet net { f = 1  catches fish { suitability = 1 } }
+likelihood survey index { slope = 1  intercept = 0  data = "survey.csv" }
+forecast { years = 2 }
+refpoints { years = 20 }
+scenario late { fishing { years = 2030  effort = 0 } }
+scenario shut { closure { effort = moved } }
+-- survey.csv --
+year,step,index
+2001,1,90
+2002,1,110
+-- params.csv --
+name,value
+size,100
+-- weights.csv --
+component,weight
+survey,3
+`)
+	dir := filepath.Dir(model)
+	params, weights := filepath.Join(dir, "params.csv"), filepath.Join(dir, "weights.csv")
+	for _, c := range []struct {
+		text string
+		want bool
+		args []string
+	}{
+		{"last = 100, yet the forecast rests on it: halving it changes the spawning biomass of fish in 2008 by -50%", true, []string{"forecast"}},
+		{"inform unused", false, []string{"forecast"}},
+		{"Blim of fish rests on 2000 alone, and every other year had at least 10 times", true, []string{"forecast"}},
+		{"Blim of fish rests on 2000 alone", true, []string{"refpoints"}},
+		{"fishing from 2030, after the forecast has ended in 2009", true, []string{"forecast"}},
+		{"shut closes every step and area in which net fished", true, []string{"forecast"}},
+		{"no catch options", true, []string{"forecast", "--years", "0"}},
+		{"add --weights", true, []string{"forecast", "--fit", "--params", params}},
+		{"add --weights", false, []string{"forecast", "--fit", "--params", params, "--weights", weights}},
+		{"add --weights", false, []string{"forecast", "--params", params}},
+	} {
+		var out strings.Builder
+		args := slices.Concat([]string{"shoal"}, c.args, []string{model, "--runs", "0", "--out", filepath.Join(dir, "out")})
+		if status := run(t.Context(), args, &out, &out); status != exitDone || strings.Contains(out.String(), c.text) != c.want {
+			t.Errorf("%v: want %q to be shown: %v; got status %d and\n%s", c.args, c.text, c.want, status, &out)
+		}
+	}
+}

@@ -7,6 +7,7 @@ import (
 
 	"shoal/dsl"
 	"shoal/internal/advice"
+	"shoal/internal/check"
 	"shoal/internal/report"
 	"shoal/internal/study"
 )
@@ -72,6 +73,9 @@ func (c *forecastCommand) Run(a *app) error {
 	if err == nil {
 		f, err = advice.Project(a.ctx, b.model, plan, settings)
 	}
+	if err == nil {
+		err = b.warnOfGuesses(plan)
+	}
 	return a.advise(&c.adviceFlags, b, err, func() *report.Table { return b.results.AddForecast(f) })
 }
 
@@ -107,4 +111,19 @@ func (c *forecastCommand) hessianDraws(a *app, b *basis) ([][]float64, error) {
 		b.results.Find(report.Caution, "%d draws broke a constraint such as understocking, and were drawn again. A bootstrap or MCMC suits this model better.", refused)
 	}
 	return draws, nil
+}
+
+// warnOfGuesses names the parameters that no data inform but the forecast needs, such as the last year's recruits.
+func (b *basis) warnOfGuesses(plan advice.Plan) error {
+	sim, err := b.model.Simulate(b.model.Estimated())
+	if err != nil {
+		return err
+	}
+	all, err := advice.Reliances(b.model, plan, check.Idle(sim))
+	for _, r := range all {
+		p := b.model.Parameters[r.Parameter]
+		b.results.Find(report.Caution, "No data inform %s = %.4g, yet the forecast rests on it: halving it changes the spawning biomass of %s in %d by %+.0f%%. Fix it at a value that you can defend.",
+			p.Name, p.Value, r.Species, r.Year, 100*r.Change)
+	}
+	return err
 }

@@ -33,6 +33,10 @@ type Outcome struct {
 	Targets []Target
 	// Catches is the year of the advice in the central run, step by step.
 	Catches []Catch
+	// Unreached is the scenario's orders that begin after the forecast has ended.
+	Unreached []Fishing
+	// Stranded is the fleets whose effort is to be moved, but which fished nowhere that stays open. It is lost.
+	Stranded []*fleet.Predator
 	// Failed counts the runs that were left out because their results were not numbers.
 	Failed int
 }
@@ -101,6 +105,9 @@ func Project(ctx context.Context, m *ecosystem.Model, plan Plan, s Settings) (*F
 	case plan.Years > 0 && f.From > f.Last:
 		return nil, diag.Errorf(plan.Pos, "the scenarios begin in %d, after the forecast has ended in %d", f.From, f.Last).Mendf("forecast more years")
 	}
+	if err := plan.checkYears(f.From); err != nil {
+		return nil, err
+	}
 	var drawn []int
 	if s.Draws != nil {
 		drawn = m.Estimated()
@@ -132,6 +139,7 @@ func Project(ctx context.Context, m *ecosystem.Model, plan Plan, s Settings) (*F
 		if err != nil {
 			return nil, err
 		}
+		p.Stranded = p.stranded(o, scenario.Closures)
 		f.Outcomes = append(f.Outcomes, p.Outcome)
 	}
 	return f, nil
@@ -174,6 +182,7 @@ func (f *Forecast) lay(o *outlook, scenario Scenario) (*projection, error) {
 	}
 	p := &projection{Forecast: f, Outcome: &Outcome{Name: scenario.Name}, sim: sim, central: d.Values(d.free)}
 	copy(p.central, o.central)
+	p.Unreached = slices.DeleteFunc(slices.Clone(scenario.Fishing), func(order Fishing) bool { return order.From <= f.Last })
 	var out outputs
 	for _, species := range o.species {
 		for _, q := range everywhere(sim.Model, species).Quantities(sim.History) {

@@ -232,3 +232,17 @@ scenario told { catch = 7 }`, advice.Settings{})
 	modeltest.Near(t, "catch by the rule", in(f, f.Outcomes[0], ecosystem.Catch, 2003), 998.0/4, 1e-12)
 	modeltest.Near(t, "catch as told", in(f, f.Outcomes[1], ecosystem.Catch, 2003), 7, 1e-12)
 }
+
+func TestEffortThatHasNowhereToGoIsNamed(t *testing.T) {
+	f := project(t, ling+`scenario south { closure { areas = south  effort = moved } }
+scenario season { closure { steps = 1  effort = moved } }
+scenario lost { closure { areas = south } }`, advice.Settings{})
+	if stranded := f.Outcomes[0].Stranded; len(stranded) != 1 || stranded[0].Name != "trawl" {
+		t.Errorf("closing the south strands %d fleets, and only the trawl is bound to it", len(stranded))
+	}
+	for _, o := range f.Outcomes[1:] {
+		if len(o.Stranded) > 0 {
+			t.Errorf("scenario %s strands %s", o.Name, o.Stranded[0].Name)
+		}
+	}
+}

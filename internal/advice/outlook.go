@@ -287,14 +287,14 @@ func varies(amounts []float64) bool { return slices.Max(amounts) > slices.Min(am
 // Limit is the spawning biomass below which recruitment suffers.
 type Limit struct {
 	Biomass float64 // NaN if there is none
-	// Basis says where it comes from.
-	Basis string
+	// Basis says where it comes from, and Doubt, if set, why it should not be trusted.
+	Basis, Doubt string
 }
 
 // limit is Blim: as given, or the breakpoint of a hockey stick.
 func (o *outlook) limit(name string) Limit {
 	if given, ok := o.plan.Blim[name]; ok {
-		return Limit{given, "as given"}
+		return Limit{Biomass: given, Basis: "as given"}
 	}
 	var spawners []float64
 	p := o.parent(name)
@@ -302,14 +302,14 @@ func (o *outlook) limit(name string) Limit {
 		spawners, _ = p.curve.pairs()
 	}
 	if len(spawners) < leastPairs || !varies(spawners) {
-		return Limit{math.NaN(), "the past has too few different spawning biomasses to estimate it"}
+		return Limit{Biomass: math.NaN(), Basis: "the past has too few different spawning biomasses to estimate it"}
 	}
 	switch _, bend := p.curve.fitShape(HockeyStick); {
 	case bend < slices.Min(spawners)*(1+near):
-		return Limit{bend, "the lowest spawning biomass seen, since recruitment shows no fall"}
+		return Limit{Biomass: bend, Basis: "the lowest spawning biomass seen, since recruitment shows no fall", Doubt: p.curve.loneLow()}
 	case bend > slices.Max(spawners)*(1-near):
-		return Limit{bend, "the highest spawning biomass seen, since recruitment shows no ceiling"}
+		return Limit{Biomass: bend, Basis: "the highest spawning biomass seen, since recruitment shows no ceiling"}
 	default:
-		return Limit{bend, "the breakpoint of a hockey stick"}
+		return Limit{Biomass: bend, Basis: "the breakpoint of a hockey stick"}
 	}
 }

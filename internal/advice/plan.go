@@ -56,6 +56,24 @@ func (p Plan) ScenariosOf(m *ecosystem.Model) []Scenario {
 	return []Scenario{{Name: "status_quo"}, {Name: "no_fishing", Fishing: []Fishing{{Fishing: stop}}}}
 }
 
+// checkYears refuses orders that lie wholly on the wrong side of the year of the advice, and so would never apply.
+func (p Plan) checkYears(from int) error {
+	var problems diag.List
+	for _, order := range p.Interim {
+		if order.From >= from {
+			problems.Errorf(order.Pos, "this fishing is for the years before the advice, which is for %d", from).Mendf("move it to a scenario")
+		}
+	}
+	for _, s := range p.Scenarios {
+		for _, order := range s.Fishing {
+			if order.Until != 0 && order.Until < from {
+				problems.Errorf(order.Pos, "this fishing ends in %d, and scenarios begin in %d", order.Until, from).Mendf("move it to the forecast block, or lower `from`")
+			}
+		}
+	}
+	return problems.Err()
+}
+
 // Scenario is one way to manage the fishery. Fleets that it does not name keep their last effort.
 type Scenario struct {
 	Name     string

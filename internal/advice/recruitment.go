@@ -1,6 +1,7 @@
 package advice
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -109,6 +110,17 @@ func (c *Curve) pairs() (spawners, recruits []float64) {
 		}
 	}
 	return spawners, recruits
+}
+
+// loneLow explains a lowest spawning biomass that is under half of every other, as a run's first often is. Otherwise it is "".
+func (c *Curve) loneLow() string {
+	spawners, _ := c.pairs()
+	if slices.Sort(spawners); spawners[0] >= spawners[1]/2 {
+		return ""
+	}
+	year := c.Years[slices.Index(c.Spawners, spawners[0])]
+	return fmt.Sprintf("Blim of %s rests on %d alone, and every other year had at least %.2g times its spawners; "+
+		"give `blim` in a refpoints block, or leave %d out of `years` in a future_recruitment block", c.Species, year-c.Lag, spawners[1]/spawners[0], year)
 }
 
 // fitShape fits a shape to the curve's pairs. A breakpoint stays within the range of the spawners seen.

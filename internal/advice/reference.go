@@ -155,6 +155,9 @@ func (s *study) find(ctx context.Context, settings Settings) (err error) {
 	s.set("blim", limit.Biomass)
 	s.set("bpa", limit.Biomass*math.Exp(1.645*s.plan.Sigma))
 	s.Notes = append(s.Notes, fmt.Sprintf("Blim of %s is %s", s.Stock, limit.Basis))
+	if limit.Doubt != "" {
+		s.warnf("%s", limit.Doubt)
+	}
 	if !settles || settings.Runs == 0 || len(s.efforts) == 1 {
 		return nil
 	}

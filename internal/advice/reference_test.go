@@ -118,7 +118,7 @@ fleet net { f = 0.2  catches fish { suitability = 1 } }
 `
 
 func TestPerRecruitPointsAgainstClosedForms(t *testing.T) {
-	p := reference(t, modeltest.Load(t, oneAge+"refpoints { spr = 50 }"), 0)[0]
+	p := reference(t, modeltest.Load(t, oneAge+"refpoints { spr = 50  blim fish = 100 }"), 0)[0]
 	modeltest.Near(t, "F0.1", p.Get("f0.1"), 0.4*(math.Sqrt(10)-1), 1e-5)
 	modeltest.Near(t, "F50%", p.Get("f_spr50"), -math.Log(1-2*(1-math.Exp(-0.4)))-0.4, 1e-6)
 	modeltest.Near(t, "B0", p.Get("b0"), 100/(1-math.Exp(-0.4)), 1e-9)

@@ -79,37 +79,42 @@ func (in *inspection) quirks() {
 	}
 }
 
-// idleParameters warns of those that have no gradient, and whose value can be moved without changing the score.
 func (in *inspection) idleParameters() {
-	if len(in.Free) == 0 || len(in.Fits) == 0 {
-		return
+	idle := Idle(in.Simulation)
+	names := make([]string, len(idle))
+	for i, index := range idle {
+		names[i] = in.Model.Parameters[index].Name
 	}
-	e := in.Compile().NewEvaluator()
-	gradient := make([]float64, len(in.start))
-	score := in.Model.Total(e.Gradient(in.start, func(_, seeds []float64) {
-		for i, c := range in.Model.Components {
+	if len(idle) > 0 {
+		in.Warnf(in.Model.Parameters[idle[0]].Pos, "the score does not depend on %s", diag.SomeOf(names)).Mendf("fix or remove what no data can estimate")
+	}
+}
+
+// Idle returns the free parameters that have no gradient, and whose value can be moved without changing the score.
+func Idle(sim *ecosystem.Simulation) (idle []int) {
+	if len(sim.Free) == 0 || len(sim.Fits) == 0 {
+		return nil
+	}
+	m, e := sim.Model, sim.Compile().NewEvaluator()
+	start, gradient := m.Values(sim.Free), make([]float64, len(sim.Free))
+	score := m.Total(e.Gradient(start, func(_, seeds []float64) {
+		for i, c := range m.Components {
 			seeds[i] = c.Weight
 		}
 	}, gradient))
-	var idle []string
-	var pos diag.Pos
-	for i, index := range in.Free {
+	for i, index := range sim.Free {
 		if gradient[i] != 0 || math.IsNaN(score) {
 			continue
 		}
-		p, moved := in.Model.Parameters[index], slices.Clone(in.start)
+		p, moved := m.Parameters[index], slices.Clone(start)
 		reach := math.Abs(p.Value) + 1
 		changes := func(value float64) bool {
 			moved[i] = min(max(value, p.Lower), p.Upper)
-			return in.Model.Total(e.Eval(moved)) != score
+			return m.Total(e.Eval(moved)) != score
 		}
 		if !changes(p.Value+reach) && !changes(p.Value-reach/2) {
-			if idle = append(idle, p.Name); len(idle) == 1 {
-				pos = p.Pos
-			}
+			idle = append(idle, index)
 		}
 	}
-	if len(idle) > 0 {
-		in.Warnf(pos, "the score does not depend on %s", diag.SomeOf(idle)).Mendf("fix or remove what no data can estimate")
-	}
+	return idle
 }

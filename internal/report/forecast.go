@@ -28,7 +28,16 @@ func (r *Results) AddForecast(f *advice.Forecast) *Table {
 	if f.Runs == 1 {
 		r.Find(Note, "There is one run, so there are no fans and no risk.")
 	}
+	if f.From > f.Last {
+		r.Find(Caution, "The forecast has no years, so there are no catch options.")
+	}
 	for _, o := range f.Outcomes {
+		for _, p := range o.Stranded {
+			r.Find(Caution, "Scenario %s closes every step and area in which %s fished, so its effort is lost and not moved.", o.Name, p.Name)
+		}
+		for _, order := range o.Unreached {
+			r.Find(Caution, "Scenario %s has fishing from %d, after the forecast has ended in %d.", o.Name, order.From, f.Last)
+		}
 		for _, fan := range o.Fans {
 			r.suit(fan.Quantity, fan.Central...)
 		}
@@ -54,6 +63,9 @@ func (r *Results) addOptions(f *advice.Forecast) *Table {
 			r.Find(Note, "There is no risk for %s, which has no Blim: %s. Give blim in a refpoints block.", name, limit.Basis)
 		} else {
 			r.Find(Note, "Blim of %s is %s, %s.", name, r.amount(limit.Biomass, "kg"), limit.Basis)
+		}
+		if limit.Doubt != "" {
+			r.Find(Caution, "%s.", limit.Doubt)
 		}
 		for _, o := range f.Outcomes {
 			if f.From > f.Last {

@@ -290,7 +290,7 @@ func TestWeightsFollowFromTheMatrix(t *testing.T) {
 		matrix[[2]string{r["run"], r["component"]}] = r.number("score")
 	}
 	total := 0.0
-	for _, r := range recordsOf(t, dir, weightsFile) {
+	for _, r := range recordsOf(t, dir, WeightsFile) {
 		agree(t, "minimum", r.number("minimum_score"), matrix[[2]string{r["group"], r["component"]}])
 		agree(t, "final score", r.number("final_score"), matrix[[2]string{finalRun, r["component"]}])
 		if r["floored"] == "false" {

@@ -15,7 +15,7 @@ const finalRun = "final"
 func (r *Results) addWeighting() {
 	o := r.outcome
 	w := o.Reweighted
-	weights := &Table{File: weightsFile, Columns: []string{"component", "df", "minimum_score", "weight", "final_score", "group", "floored"}}
+	weights := &Table{File: WeightsFile, Columns: []string{"component", "df", "minimum_score", "weight", "final_score", "group", "floored"}}
 	for i, weight := range w.Weights {
 		df, minimum := Int(weight.DF), Number(weight.Minimum)
 		if weight.Group == "" {

@@ -126,7 +126,7 @@ func (r *Results) gadgetParams() file {
 	}
 	comments := []string{"Shoal " + version.String(), "the score is " + exact(o.Score)}
 	if o.Reweighted != nil && o.Reweighted.Weights != nil {
-		comments[1] += ", with the weights in " + weightsFile
+		comments[1] += ", with the weights in " + WeightsFile
 	}
 	return file{gadgetFile, func(w io.Writer) error { return gadget.WriteParams(w, comments, switches, 0) }}
 }

@@ -102,10 +102,10 @@ func TestRandomEffectsAreWarnedOf(t *testing.T) {
 func TestWeightsCanBeReusedInTheirOwnFolder(t *testing.T) {
 	first := reweighted(t)
 	dir := saved(t, first)
-	again := simulated(t, first.Project.Path, dsl.Options{Params: filepath.Join(dir, paramsFile), Weights: filepath.Join(dir, weightsFile)})
+	again := simulated(t, first.Project.Path, dsl.Options{Params: filepath.Join(dir, paramsFile), Weights: filepath.Join(dir, WeightsFile)})
 	noError(t, Check(dir, again.Project))
 	noError(t, resultsOf(t, again).Write(dir))
-	if agree(t, "the score", again.Score, first.Score); len(recordsOf(t, dir, weightsFile)) == 0 || !strings.Contains(sound(t, dir), "<dt>Weights") {
+	if agree(t, "the score", again.Score, first.Score); len(recordsOf(t, dir, WeightsFile)) == 0 || !strings.Contains(sound(t, dir), "<dt>Weights") {
 		t.Error("the weights were lost, or the page does not name them")
 	}
 }

@@ -35,7 +35,6 @@ const (
 	scoresFile     = "scores.csv"
 	linesFile      = "regressions.csv"
 	courseFile     = "search.csv"
-	weightsFile    = "weights.csv"
 	matrixFile     = "weighting_scores.csv"
 	runsFile       = "weighting_series.csv"
 
@@ -43,9 +42,12 @@ const (
 	previousDir = "previous"
 )
 
+// WeightsFile holds the weights that reweighting chose.
+const WeightsFile = "weights.csv"
+
 var standardFiles = []string{
 	summaryFile, pageFile, paramsFile, gadgetFile, seriesFile, populationFile, catchesFile, lengthsFile, mortalityFile, selectionFile,
-	dietFile, feedingFile, scoresFile, linesFile, courseFile, weightsFile, matrixFile, runsFile,
+	dietFile, feedingFile, scoresFile, linesFile, courseFile, WeightsFile, matrixFile, runsFile,
 }
 
 type file struct {
