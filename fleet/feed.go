@@ -84,7 +84,11 @@ func (f *Feeder) Feed(here frame.Here, sea *stock.Sea, earlier Feeding) *Course 
 func (s *sitting) supply(prey *Prey) *Supply {
 	supply := &Supply{Prey: prey, Energy: s.Eval(prey.Energy)}
 	if prey.Stock != nil {
-		supply.Fish = s.sea.Of(prey.Stock, s.Area).Map(prey.Stock.Lengths.To(s.Here, prey.Lengths, growth.Counting).Apply)
+		fish := s.sea.Of(prey.Stock, s.Area)
+		if len(s.earlier) > 0 && s.Quirks.Applies(quirk.SubstepTraces) { // before the first, growth has emptied them
+			fish = fish.WithoutTraces()
+		}
+		supply.Fish = fish.Map(prey.Stock.Lengths.To(s.Here, prey.Lengths, growth.Counting).Apply)
 		return supply
 	}
 	amount := s.Eval(prey.Amount)

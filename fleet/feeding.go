@@ -30,19 +30,21 @@ func (f Feeding) Bites(p *Predator, prey *Prey) []*Bite {
 type Haul struct {
 	Fish  stock.Population // age × prey length
 	Share graph.Value
+	// Active is zero if the predator was idle or the prey absent, but not if the prey was only unsuitable.
+	Active graph.Value
 }
 
 // Catch is the fish that a predator took of a prey; unless capped, those that it asked for.
 func (f Feeding) Catch(here frame.Here, p *Predator, prey *Prey, capped bool) []Haul {
 	bites := f.Bites(p, prey)
 	if len(bites) > 1 && p.miscountsSubsteps(here) {
-		last := bites[len(bites)-1]
-		return []Haul{{last.Fish, f.Rate(here, p, prey).Mul(f.UsedSuitability(p, prey, capped))}}
+		last, rate := bites[len(bites)-1], f.Rate(here, p, prey)
+		return []Haul{{last.Fish, rate.Mul(f.UsedSuitability(p, prey, capped)), rate.Sum().Mul(last.Present())}}
 	}
 	_, survey := p.Appetite.(Survey)
 	hauls := make([]Haul, len(bites))
 	for i, b := range bites {
-		hauls[i] = Haul{b.Fish, b.asks()}
+		hauls[i] = Haul{b.Fish, b.asks(), b.Rate.Sum().Mul(b.Present())}
 		if capped && !survey {
 			hauls[i].Share = hauls[i].Share.Mul(b.Cut())
 		}

@@ -66,6 +66,9 @@ func (f *Effort) want(s *sitting, m *Meal) bool {
 		return false
 	}
 	m.Bites = s.bites(s.Env, m.Predator)
+	if q := f.Quota; len(m.Bites) == 0 && q != nil && q.Annual && q.Prey != nil {
+		q.level(s, nil) // under quirk.SharedQuota, an area without prey sets the quota of the others too
+	}
 	for _, b := range m.Bites {
 		b.Rate = effort.Mul(s.Eval(b.Link.Catchability))
 		if f.Quota != nil {
@@ -102,7 +105,8 @@ type quotaKey struct {
 func (q *Quota) level(s *sitting, prey *Prey) graph.Value {
 	key := quotaKey{q, prey, s.Area}
 	due := s.Step.Step == 1 && len(s.earlier) == 0 || !s.quotas[key].Valid()
-	if q.Annual && s.Quirks.Applies(quirk.SharedQuota) {
+	shared := q.Annual && s.Quirks.Applies(quirk.SharedQuota)
+	if shared {
 		key.area, due = 0, s.Step.Step == 1
 		if q.Prey != nil {
 			key.prey = nil
@@ -119,8 +123,17 @@ func (q *Quota) level(s *sitting, prey *Prey) graph.Value {
 				biomass = biomass.Add(supply.Fish.Biomass.ColSums().Sum())
 			}
 		}
-		s.quotas[key] = s.With(formula.Biomass, biomass).Eval(q.Rate)
+		level := s.With(formula.Biomass, biomass).Eval(q.Rate)
+		if shared && q.Prey == nil {
+			level = graph.If(biomass, level, s.quota(key)) // a prey that is absent keeps its last quota
+		}
+		s.quotas[key] = level
 	}
+	return s.quota(key)
+}
+
+// quota is the level last set, or 0.
+func (s *sitting) quota(key quotaKey) graph.Value {
 	if level := s.quotas[key]; level.Valid() {
 		return level
 	}

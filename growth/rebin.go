@@ -75,6 +75,11 @@ func (r *Rebin) Back(x graph.Value) graph.Value {
 	return x.MatMul(r.matrix.T())
 }
 
+// Takes reports whether any fish of an old group reach the new grid.
+func (r *Rebin) Takes(group int) bool {
+	return slices.ContainsFunc(r.entries, func(e graph.Entry) bool { return e.Row == group })
+}
+
 // Shares returns, for each new group, the share that it takes of an old group that is split; 1 elsewhere.
 func (r *Rebin) Shares() []float64 {
 	shares := slices.Repeat([]float64{1}, r.to.Len())

@@ -102,7 +102,7 @@ func (c *Catch) parts(h *History, m *Moment, areas []int, pick func(stock.Popula
 			prey := h.Web.PreyOf(s)
 			for _, area := range areas {
 				for _, haul := range m.Feeding[area].Catch(m.Here, f, prey, c.Capped) {
-					part := Part{pick(haul.Fish), haul.Share, s.Ages, prey.Lengths, haul.Share.Sum()}
+					part := Part{pick(haul.Fish), haul.Share, s.Ages, prey.Lengths, haul.Active}
 					if !c.Coarse {
 						part.Cells, part.Share = part.Cells.Mul(haul.Share), graph.Value{}
 						part.Cells = graph.If(haul.Fish.Numbers.Mul(haul.Share), part.Cells, m.Graph.Scalar(0))
@@ -178,5 +178,7 @@ func (r *Recaptured) Predict(h *History, m *Moment, d *Data, areas []int) graph.
 }
 
 func (r *Recaptured) tagged(h *History, m *Moment, areas []int) []Part {
-	return r.parts(h, m, areas, func(p stock.Population) graph.Value { return p.Tagged(r.Tagging.Index) })
+	catch := r.Catch
+	catch.Stocks = slices.DeleteFunc(r.Tagging.Carriers(), func(s *stock.Stock) bool { return !slices.Contains(r.Stocks, s) })
+	return catch.parts(h, m, areas, func(p stock.Population) graph.Value { return p.Tagged(r.Tagging.Index) })
 }

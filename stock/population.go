@@ -36,6 +36,12 @@ func (p Population) Scale(share graph.Value) Population {
 	return p.Map(func(x graph.Value) graph.Value { return x.Mul(share) })
 }
 
+// WithoutTraces empties the cells that hold fewer than graph.Tiny fish.
+func (p Population) WithoutTraces() Population {
+	none := p.Numbers.Graph().Scalar(0)
+	return p.Map(func(x graph.Value) graph.Value { return graph.If(p.Numbers, x, none) })
+}
+
 // Tagged returns the fish of one experiment.
 func (p Population) Tagged(experiment int) graph.Value {
 	if experiment < len(p.Tags) && p.Tags[experiment].Valid() {

@@ -75,8 +75,8 @@ func (a Ages) shifted(g *graph.Graph, years int, to Ages) graph.Matrix {
 	return g.Sparse(to.Len(), a.Len(), entries)
 }
 
-// Feeds returns the stocks that receive fish from this one.
-func (s *Stock) Feeds() []*Stock {
+// receivers lists the stocks that the fish of s mature, move or stray into.
+func (s *Stock) receivers() []*Stock {
 	var into []*Stock
 	if s.Maturation != nil {
 		into = append(into, s.Maturation.Into...)
@@ -87,6 +87,12 @@ func (s *Stock) Feeds() []*Stock {
 	for _, st := range s.Straying {
 		into = append(into, st.Into...)
 	}
+	return into
+}
+
+// Feeds returns the stocks that receive fish from this one.
+func (s *Stock) Feeds() []*Stock {
+	into := s.receivers()
 	for _, sp := range s.Spawning {
 		into = append(into, sp.Into...)
 	}

@@ -1,6 +1,8 @@
 package stock
 
 import (
+	"slices"
+
 	"shoal/formula"
 	"shoal/internal/frame"
 	"shoal/internal/graph"
@@ -20,6 +22,19 @@ type Tagging struct {
 	Mortality formula.Expr // the share that dies of being tagged
 	Loss      formula.Expr // tags shed, per year
 	Reporting formula.Expr // the share of recaptures that is reported
+}
+
+// Carriers lists the stocks that can hold the experiment's fish: those tagged, then those that they pass fish on to.
+func (t *Tagging) Carriers() []*Stock {
+	carriers := slices.Clone(t.Stocks)
+	for i := 0; i < len(carriers); i++ {
+		for _, s := range carriers[i].receivers() {
+			if !slices.Contains(carriers, s) {
+				carriers = append(carriers, s)
+			}
+		}
+	}
+	return carriers
 }
 
 // Release is a number of fish tagged at one length.
@@ -56,6 +71,16 @@ func (sea *Sea) Release(here frame.Here, t *Tagging) {
 		p := sea.Of(s, t.Area)
 		sea.set(s, t.Area, p.withTagged(t.Index, p.Tagged(t.Index).Add(p.Numbers.Mul(perFish.MatMul(groups[k].T())))))
 	}
+}
+
+// carriesTags reports whether Gadget would be following tags in a stock. It follows them
+// one stock on, and not even there if they were released in the experiment's last year.
+func (sea *Sea) carriesTags(here frame.Here, s *Stock) bool {
+	return slices.ContainsFunc(sea.experiments, func(t *Tagging) bool {
+		held := slices.ContainsFunc(sea.fish[s.Index], func(p Population) bool { return t.Index < len(p.Tags) && p.Tags[t.Index].Valid() })
+		fed := slices.ContainsFunc(t.Stocks, func(from *Stock) bool { return slices.Contains(from.receivers(), s) })
+		return held && (slices.Contains(t.Stocks, s) || fed && here.Calendar.At(t.First).Year < here.Calendar.At(t.Last).Year)
+	})
 }
 
 // Forget stops following an experiment's fish after its last step.

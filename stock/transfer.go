@@ -133,6 +133,20 @@ func (sea *Sea) leave(here frame.Here, s *Stock, share graph.Value, ages Ages, f
 	return sc
 }
 
+// send sets aside a share of the fish of some ages that are long enough for a destination.
+func (sea *Sea) send(here frame.Here, s *Stock, share graph.Value, ages Ages, to Destination, process string) School {
+	before, first := sea.Of(s, here.Area), to.firstGroup(here, s.Lengths)
+	sc := sea.leave(here, s, share, ages, first)
+	if first > 0 && slices.ContainsFunc(to.Into, func(r *Stock) bool { return s.Lengths.To(here, r.Lengths, growth.Counting).Takes(0) }) {
+		// Under quirk.MidpointRebinning a receiver can draw on the stock's first group, and gets a copy of fish that stay.
+		copied := slices.Repeat([]float64{1}, s.Lengths.Len())
+		clear(copied[1:first])
+		sc = School{fish: before.Scale(share.Mul(here.Graph.Row(copied))), ages: s.Ages, lengths: s.Lengths}.part(here.Env, ages, 0)
+	}
+	sc.process, sc.to = process, to
+	return sc
+}
+
 // Transition moves the oldest age of a stock into others. Fish shorter than every receiver's range stay.
 type Transition struct {
 	frame.Schedule
@@ -148,11 +162,10 @@ func (sea *Sea) Graduate(here frame.Here, s *Stock) []School {
 			continue
 		}
 		here.Doing("transition", s.Name)
-		sc := sea.leave(here, s, here.Graph.Scalar(1), Ages{s.Ages.Max, s.Ages.Max}, t.firstGroup(here, s.Lengths))
+		sc := sea.send(here, s, here.Graph.Scalar(1), Ages{s.Ages.Max, s.Ages.Max}, t.Destination, "transition")
 		if here.Step.EndsYear {
 			sc.ages = Ages{s.Ages.Max + 1, s.Ages.Max + 1}
 		}
-		sc.process, sc.to = "transition", t.Destination
 		schools = append(schools, sc)
 	}
 	return schools
@@ -173,8 +186,11 @@ func (sea *Sea) Stray(here frame.Here, s *Stock) []School {
 			continue
 		}
 		here.Doing("straying", s.Name)
-		sc := sea.leave(here, s, formula.Clip(s.Cells(here.Env).Eval(st.Proportion)), st.Ages(), st.firstGroup(here, s.Lengths))
-		sc.process, sc.to = "straying", st.Destination
+		share := formula.Clip(s.Cells(here.Env).Eval(st.Proportion))
+		if oldest := st.Ages().Max; oldest <= s.Ages.Max && sea.carriesTags(here, s) && here.Quirks.Applies(quirk.TaggedStrays) {
+			share = share.Mul(s.Cells(here.Env).Eval(formula.Age).Less(here.Graph.Scalar(float64(oldest))))
+		}
+		sc := sea.send(here, s, share, st.Ages(), st.Destination, "straying")
 		sc.agesAgain = here.Step.EndsYear && here.Quirks.Applies(quirk.StrayAgeing)
 		schools = append(schools, sc)
 	}

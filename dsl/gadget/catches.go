@@ -18,6 +18,8 @@ func (l *component) readCatchDistribution() {
 	})
 	var sigma, lags expr
 	switch l.c.Function {
+	case "log":
+		l.defect(l.block.Pos, emptyLog)
 	case "mvn":
 		n := l.s.Key("lag").IntIn("lag", 0, limit.Years)
 		sigma = l.formula(l.s.Key("sigma"))
@@ -26,6 +28,9 @@ func (l *component) readCatchDistribution() {
 		sigma = l.formula(l.s.Key("sigma"))
 	}
 	l.readDistribution(name)
+	if i := slices.IndexFunc(l.stocks(), func(st *Stock) bool { return st.matures }); i >= 0 && (l.c.Function == "mvlogistic" || l.c.Function == "stratified") {
+		l.defect(l.block.Pos, roundedRemainder, l.stocks()[i].Name, l.c.Function)
+	}
 	set(l.block, "sigma", sigma)
 	set(l.block, "lags", lags)
 	l.dataset(file, numbers, l.areas(true), l.ages(l.stocks()), l.lengths(l.stocks())).read().dropZeros().fill(1).finish()
@@ -70,6 +75,24 @@ func (l *component) readCatch(capped bool, until ...string) {
 	l.readStocks(until...)
 	if !capped {
 		setWord(l.block, "capped", "false")
+	}
+	l.uncropPrey(l.stocks())
+}
+
+// uncropPrey gives back their empty prey groups to the stocks whose groups the data split unevenly,
+// since under quirk.MidpointRebinning those change how the others are shared out.
+func (l *component) uncropPrey(stocks []*Stock) {
+	data := grid(l.c.Lengths.Edges)
+	for _, st := range stocks {
+		prey := grid(st.PreyLengths.Edges)
+		if data == nil || prey == nil || !data.even() || !prey.even() || data.dl() >= prey.dl() {
+			continue
+		}
+		from, to := st.crop(prey, 0)
+		splits := slices.ContainsFunc(prey, func(edge float64) bool { return data.group(edge) >= 0 && !data.hasEdge(edge) })
+		if splits && to-from < prey.groups() {
+			st.resetPreyLengths(prey)
+		}
 	}
 }
 

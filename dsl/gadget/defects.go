@@ -59,6 +59,8 @@ var (
 	laterRelease     = defect{"later_release", "Gadget loses releases after the first, unless the stock migrates on their step", "Shoal keeps them"}
 	earlyTagEnd      = defect{"early_tag_end", "Gadget stops following the tags after step %d of this year, the number of the run's last step", "Shoal follows them to its end, " + corrected}
 	movingTags       = defect{"moving_tags", "Gadget loses, doubles or misplaces tags that leave %s, since %s", "Shoal moves tags with their fish"}
+	emptyLog         = defect{"empty_log", "Gadget's score is not finite if a time with data has no catch", "Shoal then scores 1e10 for that time"}
+	roundedRemainder = defect{"rounded_remainder", "where nearly all of %s mature, rounding decides how many stay, and %s gives those few full weight", "if that happens, the score is good to a few digits only, in Gadget and in Shoal"}
 	recaptureCrash   = defect{"recapture_statistics", "Gadget crashes on recstatistics", "Shoal scores it like catchstatistics"}
 	weightByLength   = defect{"weight_by_length", "Gadget's mean weight by length is wrong by a factor of about the catch", "Shoal uses the mean weight, " + corrected}
 	stomachRange     = defect{"stomach_range", "Gadget reads outside its arrays, since %s", "Shoal uses the groups that there are"}

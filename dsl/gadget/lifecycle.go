@@ -64,7 +64,7 @@ func (f *stockFile) readMaturation(s *scan.Scanner) {
 		ogive = f.readFixedLengths(s, steps)
 	} else {
 		into = f.readDestinations(s, "coefficients")
-		ogive = f.readOgive(s.Key("coefficients"), function, into.stocks)
+		ogive, f.matures = f.readOgive(s.Key("coefficients"), function, into.stocks), true
 		if function.Text != "continuous" {
 			steps = f.steps(s.Key("maturitysteps", "maturitystep"))
 		}
@@ -164,7 +164,6 @@ func (f *stockFile) readStraying(s *scan.Scanner) {
 	if len(areas) > 0 {
 		nest(f.block, b)
 		f.noteExit(into, steps)
-		f.strays = true
 	}
 }
 

@@ -66,7 +66,7 @@ type Stock struct {
 	refWeight scan.Word
 	receivers []*Stock // of its maturing, moving and straying fish
 	exits     []int    // the steps on which those leave
-	strays    bool
+	matures   bool     // by an ogive, which can leave next to no fish
 }
 
 // Food is the outline of an other food.

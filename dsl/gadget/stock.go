@@ -157,7 +157,19 @@ func (r *reader) keepUneatenPrey() {
 		slices.Concat(mapped(r.Fleets, func(f *Fleet) []string { return f.Prey })...))
 	for _, st := range r.Stocks {
 		if st.PreyLengths.Edges != nil && !slices.Contains(eaten, st.Name) && st.otherGrid(st.PreyLengths, 0) == nil {
-			set(st.block, "prey_lengths", at(st.PreyLengths.Pos).grid(st.Edges))
+			st.resetPreyLengths(st.Edges)
 		}
 	}
+}
+
+// resetPreyLengths puts a grid in place of the cropped one, if the stock's block has that.
+func (st *Stock) resetPreyLengths(g grid) {
+	value := at(st.PreyLengths.Pos).grid(g)
+	for _, stmt := range st.block.Body {
+		if attr, ok := stmt.(*syntax.Attr); ok && attr.Name == "prey_lengths" {
+			attr.Value = value
+			return
+		}
+	}
+	set(st.block, "prey_lengths", value)
 }

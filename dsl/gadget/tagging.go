@@ -90,7 +90,4 @@ func (r *reader) warnOfMovingTags(pos diag.Pos, st *Stock, first Time, lastYear 
 			r.defect(pos, movingTags, st.Name, to.Name+" has other lengths")
 		}
 	}
-	if st.strays {
-		r.defect(pos, movingTags, st.Name, "it strays")
-	}
 }

@@ -15,10 +15,12 @@ const (
 	LostFish              Quirk = "lost_fish"
 	LastGroupMaturity     Quirk = "last_group_maturity"
 	StrayAgeing           Quirk = "stray_ageing"
+	TaggedStrays          Quirk = "tagged_strays"
 	StaleSpawners         Quirk = "stale_spawners"
 	WeightlessFish        Quirk = "weightless_fish"
 	SubstepCap            Quirk = "substep_cap"
 	SubstepCatch          Quirk = "substep_catch"
+	SubstepTraces         Quirk = "substep_traces"
 	FeedingLevelUnits     Quirk = "feeding_level_units"
 	StaleFood             Quirk = "stale_food"
 	SharedQuota           Quirk = "shared_quota"
@@ -36,10 +38,12 @@ var effects = map[Quirk]string{
 	LostFish:              "fish that enter a stock at an age or length that it lacks vanish",
 	LastGroupMaturity:     "fish that grow into the last length group mature by the length they had before",
 	StrayAgeing:           "fish that stray in a year's last step age once more for each receiving stock",
+	TaggedStrays:          "while a stock carries tags, the oldest age that would stray from it stays",
 	StaleSpawners:         "length groups that no longer spawn keep their output from the last time they did",
 	WeightlessFish:        "a length group of a prey that has no weight loses all its fish",
 	SubstepCap:            "with n substeps, each may take max_ratio^n of the prey",
 	SubstepCatch:          "with substeps, the catch in numbers is rebuilt from the last substep alone, and is too small",
+	SubstepTraces:         "predators miss cells that a substep leaves with under 1e-20 fish; a score that rests on so few can still differ from Gadget's",
 	FeedingLevelUnits:     "the feeding level takes kilograms not eaten from a demand in energy",
 	StaleFood:             "other food whose amount is zero is still eaten, at its last amount and without a cap",
 	SharedQuota:           "an annual quota is shared by all areas, and is carried over when step 1 has no effort",
