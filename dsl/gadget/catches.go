@@ -79,8 +79,8 @@ func (l *component) readCatch(capped bool, until ...string) {
 	l.uncropPrey(l.stocks())
 }
 
-// uncropPrey gives back their empty prey groups to the stocks whose groups the data split unevenly,
-// since under quirk.MidpointRebinning those change how the others are shared out.
+// uncropPrey gives back their empty prey groups to the stocks whose groups the data split, since under
+// quirk.MidpointRebinning and quirk.RunningAverage even those change what the data's groups get.
 func (l *component) uncropPrey(stocks []*Stock) {
 	data := grid(l.c.Lengths.Edges)
 	for _, st := range stocks {
@@ -88,9 +88,7 @@ func (l *component) uncropPrey(stocks []*Stock) {
 		if data == nil || prey == nil || !data.even() || !prey.even() || data.dl() >= prey.dl() {
 			continue
 		}
-		from, to := st.crop(prey, 0)
-		splits := slices.ContainsFunc(prey, func(edge float64) bool { return data.group(edge) >= 0 && !data.hasEdge(edge) })
-		if splits && to-from < prey.groups() {
+		if from, to := st.crop(prey, 0); to-from < prey.groups() {
 			st.resetPreyLengths(prey)
 		}
 	}

@@ -55,6 +55,7 @@ var (
 	staleSuitability = defect{"stale_suitability", "Gadget works this curve out at the first time in the data file, and at earlier times uses an old one", "Shoal uses the current one, " + corrected}
 	stockInCurve     = defect{"stock_in_curve", "Gadget crashes on a stock's size in this place", "Shoal uses the size at the start of the step"}
 	strayAges        = defect{"stray_ages", "Gadget reads outside its arrays, since %s has ages that %s lacks", "Shoal moves the ages that they share"}
+	stretchedBrood   = defect{"stretched_brood", "Gadget loses the longest recruits of %s, since dl %g does not divide the receivers' lengths from %g to %g", "Shoal keeps them, " + corrected}
 	numberAreas      = defect{"number_areas", "Gadget takes mean weights from the wrong area, since this fleet's are not the first of the area file", "Shoal uses each area's own, " + corrected}
 	laterRelease     = defect{"later_release", "Gadget loses releases after the first, unless the stock migrates on their step", "Shoal keeps them"}
 	earlyTagEnd      = defect{"early_tag_end", "Gadget stops following the tags after step %d of this year, the number of the run's last step", "Shoal follows them to its end, " + corrected}

@@ -1,6 +1,7 @@
 package gadget
 
 import (
+	"math"
 	"slices"
 
 	"shoal/dsl/gadget/internal/scan"
@@ -192,6 +193,7 @@ func (f *stockFile) readSpawning(s *scan.Scanner) {
 	f.mayBeWeightless(f.span(loss).lo >= 1)
 	if into.stocks != nil {
 		f.setDestinations(b, into)
+		f.warnOfStretchedBrood(b.Pos, into.stocks)
 		f.readStockRecruitment(s.Key("recruitment"), b)
 		f.readOffspring(s.Key("stockparameters"), b, refresh{steps: "spawning steps", only: func(t Time) bool {
 			return first <= t.Year && t.Year <= last && slices.Contains(steps, t.Step)
@@ -202,6 +204,20 @@ func (f *stockFile) readSpawning(s *scan.Scanner) {
 		f.Problems.Warnf(b.Pos, "%s spawns in no year of the run", f.Name).Mendf("correct firstspawnyear and lastspawnyear")
 	} else if len(areas) > 0 {
 		nest(f.block, b)
+	}
+}
+
+// warnOfStretchedBrood looks at the grid of the recruits, which spans their stocks with the least dl.
+// If that leaves a remainder, Gadget stretches the last group over it, and a stock may no longer hold that group.
+func (f *stockFile) warnOfStretchedBrood(pos diag.Pos, into []*Stock) {
+	from := slices.Min(mapped(into, func(st *Stock) float64 { return st.Edges[0] }))
+	to := slices.Max(mapped(into, func(st *Stock) float64 { return grid(st.Edges).max() }))
+	dl := slices.Min(mapped(into, func(st *Stock) float64 { return grid(st.Edges).dl() }))
+	end := from + dl*math.Floor((to-from)/dl+1e-10)
+	for _, st := range into {
+		if top := grid(st.Edges).max(); top > end-1e-10 && !near(top, to) {
+			f.defect(pos, stretchedBrood, st.Name, dl, from, to)
+		}
 	}
 }
 
