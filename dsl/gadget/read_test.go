@@ -160,6 +160,12 @@ func TestDefectsAreNamed(t *testing.T) {
 		{cutJump, "growth-coarse-lengths", nil},
 		{quotaOnLevel, "fleet-quota-simple", nil},
 		{roundedEdge, "grid-fractional-dl", nil},
+		{emptyLog, "maturity-continuous", []string{"likelihood", "function sumofsquares", "function log"}},
+		{roundedRemainder, "maturity-continuous", []string{"likelihood", "function sumofsquares", "function stratified"}},
+		{stretchedBrood, "spawn-bevertonholt", []string{
+			"coarse", "minlength 8\nmaxlength 36", "minlength 5\nmaxlength 33", "coarse", "minlength 8\nmaxlength 36", "minlength 5\nmaxlength 33",
+			"coarse.len", "len8 8 12\nlen12 12 16\nlen16 16 20\nlen20 20 24\nlen24 24 28\nlen28 28 32\nlen32 32 36", "all 5 33",
+		}},
 		{lastFile, "fleet-total", []string{"main", "files likelihood\n", "files likelihood"}},
 		{longJump, "fleet-total", []string{"cod", "maxlengthgroupgrowth 6", "maxlengthgroupgrowth 20"}},
 		{olderRecruits, "renewal-number", []string{"fish.rec", "weight\n", "weight\n2002 1 1 2 20 100 1\n"}},
