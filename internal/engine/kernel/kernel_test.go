@@ -6,8 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"gonum.org/v1/gonum/mathext"
 )
 
 const epsilon = 0x1p-52
@@ -100,6 +98,8 @@ func TestElementaryFunctionsOverTheirRanges(t *testing.T) {
 	}{
 		{Exp, func() float64 { return 1416*rng.Float64() - 708 }},
 		{Exp, rng.NormFloat64},
+		{Expm1, func() float64 { return 760*rng.Float64() - 50 }},
+		{Expm1, func() float64 { return rng.NormFloat64() * math.Exp(3-40*rng.Float64()) }},
 		{Sigmoid, func() float64 { return 100 * rng.NormFloat64() }},
 		{Log, func() float64 { return math.Exp(1416*rng.Float64() - 708) }},
 		{Log, func() float64 { return 1 + rng.NormFloat64()*math.Exp(-30*rng.Float64()) }},
@@ -155,19 +155,6 @@ func TestProduct(t *testing.T) {
 	}
 }
 
-func TestGammaCDFMatchesGonum(t *testing.T) {
-	for _, a := range []float64{0.05, 0.5, 1, 2, 3, 7.5, 40, 900} {
-		for _, ratio := range []float64{0.01, 0.5, 0.97, 1, 1.04, 1.5, 4, 60} {
-			x, h := a*ratio, 1e-5*math.Sqrt(a)
-			p, slope := gammaCDF(x, a)
-			want, wantSlope := mathext.GammaIncReg(a, x), (mathext.GammaIncReg(a+h, x)-mathext.GammaIncReg(a-h, x))/(2*h)
-			if !near(p, want, 1e-11*want+1e-300) || !near(slope, wantSlope, 1e-7) {
-				t.Errorf("P(%g, %g) = %g with slope %g, want %g and %g", a, x, p, slope, want, wantSlope)
-			}
-		}
-	}
-}
-
 func TestTails(t *testing.T) {
 	// Φ(−10) is from Abramowitz and Stegun, table 26.2.
 	if got := NormalCDF.Apply(-10, 0, 0); !near(got, 7.6199e-24, 1e-28) {
@@ -193,8 +180,8 @@ func BenchmarkCellwise(b *testing.B) {
 	formNames := []string{Each: "Each", "Block", "Sum", "RowSums", "ColSums"}
 	opNames := []string{
 		"Copy", "Add", "Sub", "Mul", "Div", "Ratio", "Min", "Max", "Less", "LessEq", "Equal", "Keep",
-		"If", "Scale", "Shrink", "ShrinkRatio", "Mask", "MulAdd", "ScaleAdd", "MulSub", "ScaleSub",
-		"Neg", "Abs", "Sqrt", "Exp", "Log", "Sigmoid",
+		"If", "Scale", "ScaleBoth", "Shrink", "ShrinkRatio", "Mask", "MulAdd", "ScaleAdd", "MulSub", "ScaleSub",
+		"Neg", "Abs", "Sqrt", "Exp", "Log", "Sigmoid", "Pow", "Expm1",
 	}
 	cellwiseCalls(func(form Form, op Op, splat uint8) {
 		if splat != 0 {

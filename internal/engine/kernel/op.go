@@ -1,10 +1,6 @@
 package kernel
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/mathext"
-)
+import "math"
 
 // Op is a function of up to three numbers a, b and c.
 type Op uint8
@@ -152,7 +148,7 @@ func (op Op) transcendental(a, b float64) float64 {
 	case Lgamma:
 		return lgamma(a)
 	case Digamma:
-		return mathext.Digamma(a)
+		return digamma(a)
 	case Zeta:
 		return zeta(a, b)
 	case Sigmoid:
@@ -160,14 +156,9 @@ func (op Op) transcendental(a, b float64) float64 {
 		return pick(a < 0, e, 1) / (1 + e)
 	case NormalCDF:
 		return math.Erfc(-a/math.Sqrt2) / 2
-	case GammaCDF:
-		p, _ := gammaCDF(a, b)
-		return p
-	case GammaPDF:
-		return gammaPDF(a, b)
-	case GammaShape:
-		_, slope := gammaCDF(a, b)
-		return slope
+	case GammaCDF, GammaPDF, GammaShape:
+		g := newGamma(op, b)
+		return g.at(a)
 	default:
 		panic("kernel: unknown operation")
 	}

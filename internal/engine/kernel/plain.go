@@ -20,6 +20,25 @@ func plain(mem []float64, c *Call) {
 
 func (o Operand) row(mem []float64, r int32) []float64 { return mem[o.At+r*o.Stride:] }
 
+// The bits of Call.Splat.
+const (
+	splatA = 1 << iota
+	splatB
+)
+
+// walk is an operand with the steps from one of its cells to the next.
+type walk struct{ at, down, across int32 }
+
+func (c *Call) walk(o Operand, splat uint8) walk {
+	if c.Splat&splat != 0 {
+		return walk{o.At, o.Stride, 0}
+	}
+	return walk{o.At, o.Stride, 1}
+}
+
+func (w walk) cell(r, j int32) int32 { return w.at + r*w.down + j*w.across }
+func (w walk) transposed() walk      { return walk{w.at, w.across, w.down} }
+
 // chunk is how many cells of a row the plain kernels take at a time.
 const chunk = 64
 
@@ -51,6 +70,10 @@ func (w *workspace) compute(dst, mem []float64, c *Call, r, j int32) []float64 {
 }
 
 func each(mem []float64, c *Call) {
+	if c.Op == GammaCDF || c.Op == GammaPDF || c.Op == GammaShape {
+		eachGamma(mem, c)
+		return
+	}
 	if c.Splat == 0 {
 		for r := range c.Rows {
 			apply(c.Op, c.Dst.row(mem, r)[:c.Cols], c.A.row(mem, r), c.B.row(mem, r), c.C.row(mem, r))

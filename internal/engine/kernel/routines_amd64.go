@@ -348,6 +348,9 @@ func avx2EachSqrt0(mem *float64, c *Call)
 func avx2EachExp0(mem *float64, c *Call)
 
 //go:noescape
+func avx2EachExpm10(mem *float64, c *Call)
+
+//go:noescape
 func avx2EachLog0(mem *float64, c *Call)
 
 //go:noescape
@@ -699,6 +702,9 @@ func avx512EachSqrt0(mem *float64, c *Call)
 func avx512EachExp0(mem *float64, c *Call)
 
 //go:noescape
+func avx512EachExpm10(mem *float64, c *Call)
+
+//go:noescape
 func avx512EachLog0(mem *float64, c *Call)
 
 //go:noescape
@@ -821,6 +827,7 @@ func avx2Set() *set {
 	s.routines[Each][Abs][0] = avx2EachAbs0
 	s.routines[Each][Sqrt][0] = avx2EachSqrt0
 	s.routines[Each][Exp][0] = avx2EachExp0
+	s.routines[Each][Expm1][0] = avx2EachExpm10
 	s.routines[Each][Log][0] = avx2EachLog0
 	s.routines[Each][Sigmoid][0] = avx2EachSigmoid0
 	return s
@@ -943,6 +950,7 @@ func avx512Set() *set {
 	s.routines[Each][Abs][0] = avx512EachAbs0
 	s.routines[Each][Sqrt][0] = avx512EachSqrt0
 	s.routines[Each][Exp][0] = avx512EachExp0
+	s.routines[Each][Expm1][0] = avx512EachExpm10
 	s.routines[Each][Log][0] = avx512EachLog0
 	s.routines[Each][Sigmoid][0] = avx512EachSigmoid0
 	return s

@@ -32,13 +32,27 @@ func (v isa) polynomial(x vector, degree int, coefficient func(i int) float64) v
 	return v.fma(sums[1], x, sums[0])
 }
 
-// exp writes x = k·ln 2 + r with |r| ≤ ½ ln 2, and sums the Taylor series of eʳ.
-func (v isa) exp(x vector) vector {
-	x = v.do(build.VMAXPD, v.number(-750), v.do(build.VMINPD, v.number(750), x))
-	k := v.sub(v.fma(x, v.number(math.Log2E), v.number(rounder)), v.number(rounder))
+// reduce writes x = k·ln 2 + r with |r| ≤ ½ ln 2, and sums the Taylor series of eʳ − 1.
+// It first brings x within the limits.
+func (v isa) reduce(x vector, low, high float64) (k, series vector) {
+	x = v.do(build.VMAXPD, v.number(low), v.do(build.VMINPD, v.number(high), x))
+	k = v.sub(v.fma(x, v.number(math.Log2E), v.number(rounder)), v.number(rounder))
 	r := v.fma(k, v.number(-ln2Low), v.fma(k, v.number(-ln2High), x))
 	tail := v.polynomial(r, 11, func(i int) float64 { return 1 / math.Gamma(float64(i+3)) })
-	y := v.add(v.fma(v.mul(r, r), tail, r), v.number(1))
+	return k, v.fma(v.mul(r, r), tail, r)
+}
+
+// expm1 is 2ᵏ(eʳ − 1) + (2ᵏ − 1). It works on halves, since 2ᵏ alone may overflow.
+func (v isa) expm1(x vector) vector {
+	k, series := v.reduce(x, -40, 710)
+	power := v.do(build.VPSLLQ, v.add(k, v.number(rounder+exponentBias-1)), operand.U8(mantissaBits))
+	half := v.fma(power, series, v.sub(power, v.number(0.5)))
+	return v.add(half, half)
+}
+
+func (v isa) exp(x vector) vector {
+	k, series := v.reduce(x, -750, 750)
+	y := v.add(series, v.number(1))
 
 	// 2ᵏ comes in two factors, so that overflow and underflow happen by themselves.
 	biased := v.number(rounder + exponentBias)

@@ -74,6 +74,7 @@ var operations = []operation{
 	{"Abs", 1, false, bitwise(build.VANDPD, math.MaxInt64)},
 	{"Sqrt", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.one(build.VSQRTPD, a) } }},
 	{"Exp", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.exp(a) } }},
+	{"Expm1", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.expm1(a) } }},
 	{"Log", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.log(a) } }},
 	{"Sigmoid", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.sigmoid(a) } }},
 }
