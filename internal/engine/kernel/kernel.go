@@ -4,15 +4,17 @@
 // a multiple of Lanes numbers, so that most kernels have no tails. Pads hold
 // rubbish: any kernel may write to them, and none lets them reach a real cell.
 //
-// Every operation is written in plain Go. The frequent ones have twins in AVX2
-// and AVX-512 assembly, and the best set that the processor has is chosen at
-// start. SHOAL_KERNELS=go, avx2 or avx512 asks for another.
+// Every operation is written in plain Go. The frequent ones have twins in AVX2,
+// AVX-512 and NEON assembly, and the best set that the processor has is chosen
+// at start. SHOAL_KERNELS=go, avx2, avx512 or neon asks for another.
 package kernel
 
 import (
 	"os"
 	"unsafe"
 )
+
+//go:generate go run ./gen -out routines_amd64.s
 
 // Lanes is the number of float64s in the widest vector.
 const Lanes = 8
@@ -94,7 +96,7 @@ func choose(name string) *set {
 	return sets[len(sets)-1]
 }
 
-// Name returns the kernel set in use: go, avx2 or avx512.
+// Name returns the kernel set in use: go, avx2, avx512 or neon.
 func Name() string { return active.name }
 
 // NewMemory returns n zeros that start on a cache line, with room after them

@@ -40,7 +40,11 @@ func expected(mem []float64, c Call) map[int32]float64 {
 				x[i] = mem[o.At+r*o.Stride+j*int32(1-c.Splat>>i&1)]
 			}
 			at := map[Form]int32{Each: r*c.Dst.Stride + j, Block: r*c.Dst.Stride + j, RowSums: r, ColSums: j}[c.Form]
-			want[at] += c.Op.Apply(x[0], x[1], x[2])
+			term := c.Op.Apply(x[0], x[1], x[2])
+			if c.Form >= Sum {
+				term += want[at]
+			}
+			want[at] = term
 		}
 	}
 	return want
@@ -61,7 +65,7 @@ func cellwiseCalls(visit func(Form, Op, uint8)) {
 
 func TestEverySetMatchesTheDefinitions(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	awkward := []float64{0, 1, -1, Tiny, -Tiny, Tiny / 2, 1e300, -1e300, math.Inf(1), math.Inf(-1), math.NaN()}
+	awkward := []float64{0, math.Copysign(0, -1), 1, -1, Tiny, -Tiny, Tiny / 2, 1e300, -1e300, math.Inf(1), math.Inf(-1), math.NaN()}
 	cellwiseCalls(func(form Form, op Op, splat uint8) {
 		draw := func() float64 {
 			if form == Each && rng.IntN(2) == 0 {
@@ -81,7 +85,8 @@ func TestEverySetMatchesTheDefinitions(t *testing.T) {
 					if !written && (form == Block || form == Sum || int32(at) >= c.A.At) {
 						y, written = start[at], true
 					}
-					if written && !near(got, y, pick(op.Cheap(), 0, 3*epsilon*math.Abs(y))) {
+					wrongZero := op.Cheap() && y == 0 && math.Signbit(got) != math.Signbit(y)
+					if written && (wrongZero || !near(got, y, pick(op.Cheap(), 0, 3*epsilon*math.Abs(y)))) {
 						t.Fatalf("%s: %+v: cell %d is %g, want %g", s.name, c, at, got, y)
 					}
 				}

@@ -1,4 +1,4 @@
-//go:build !amd64
+//go:build !amd64 && !arm64
 
 package kernel
 
@@ -7,7 +7,7 @@ func vectorSets() []*set { return nil }
 // Mode is the floating-point mode of a thread.
 type Mode uint32
 
-// FlushSubnormals does nothing: these processors handle subnormals at full speed.
+// FlushSubnormals does nothing on these processors.
 func FlushSubnormals() Mode { return 0 }
 
 // Restore undoes FlushSubnormals.

@@ -1,11 +1,6 @@
 package main
 
-import (
-	"math"
-
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-)
+import "math"
 
 const (
 	// ln 2 in two parts. The first has so few bits that whole multiples of it are exact.
@@ -25,7 +20,7 @@ func (v isa) polynomial(x vector, degree int, coefficient func(i int) float64) v
 	for i := degree; i >= 0; i-- {
 		term := v.number(coefficient(i))
 		if sum := sums[i%2]; sum != nil {
-			build.VFMADD231PD(sum, square, term)
+			term = v.fmaInto(square, sum, term)
 		}
 		sums[i%2] = term
 	}
@@ -35,7 +30,7 @@ func (v isa) polynomial(x vector, degree int, coefficient func(i int) float64) v
 // reduce writes x = k·ln 2 + r with |r| ≤ ½ ln 2, and sums the Taylor series of eʳ − 1.
 // It first brings x within the limits.
 func (v isa) reduce(x vector, low, high float64) (k, series vector) {
-	x = v.do(build.VMAXPD, v.number(low), v.do(build.VMINPD, v.number(high), x))
+	x = v.do(greater, v.number(low), v.do(lesser, v.number(high), x))
 	k = v.sub(v.fma(x, v.number(math.Log2E), v.number(rounder)), v.number(rounder))
 	r := v.fma(k, v.number(-ln2Low), v.fma(k, v.number(-ln2High), x))
 	tail := v.polynomial(r, 11, func(i int) float64 { return 1 / math.Gamma(float64(i+3)) })
@@ -45,7 +40,7 @@ func (v isa) reduce(x vector, low, high float64) (k, series vector) {
 // expm1 is 2ᵏ(eʳ − 1) + (2ᵏ − 1). It works on halves, since 2ᵏ alone may overflow.
 func (v isa) expm1(x vector) vector {
 	k, series := v.reduce(x, -40, 710)
-	power := v.do(build.VPSLLQ, v.add(k, v.number(rounder+exponentBias-1)), operand.U8(mantissaBits))
+	power := v.shiftLeft(v.add(k, v.number(rounder+exponentBias-1)), mantissaBits)
 	half := v.fma(power, series, v.sub(power, v.number(0.5)))
 	return v.add(half, half)
 }
@@ -59,7 +54,7 @@ func (v isa) exp(x vector) vector {
 	first := v.fma(k, v.number(0.5), biased)
 	second := v.add(v.sub(k, v.sub(first, biased)), biased)
 	for _, factor := range []vector{first, second} {
-		y = v.mul(y, v.do(build.VPSLLQ, factor, operand.U8(mantissaBits)))
+		y = v.mul(y, v.shiftLeft(factor, mantissaBits))
 	}
 	return y
 }
@@ -75,11 +70,12 @@ func (v isa) sigmoid(x vector) vector {
 //	ln(1 + f) = 2 artanh s = f − s·(f − Σ 2s²ⁿ/(2n + 1)), n ≥ 1.
 func (v isa) log(x vector) vector {
 	low := math.Float64bits(math.Sqrt2 / 2)
-	shifted := v.do(build.VPADDQ, x, v.bits(math.Float64bits(1)-low))
-	exponent := v.do(build.VPSRLQ, shifted, operand.U8(mantissaBits))
-	k := v.sub(v.do(build.VORPD, exponent, v.number(rounder)), v.number(rounder+exponentBias))
-	f := v.sub(v.do(build.VPADDQ, v.and(shifted, v.bits(1<<mantissaBits-1)), v.bits(low)), v.number(1))
-	s := v.div(f, v.add(f, v.number(2)))
+	shifted := v.do(plusBits, x, v.bits(math.Float64bits(1)-low))
+	exponent := v.shiftRight(shifted, mantissaBits)
+	k := v.sub(v.do(bitOr, exponent, v.number(rounder)), v.number(rounder+exponentBias))
+	m, one := v.do(plusBits, v.and(shifted, v.bits(1<<mantissaBits-1)), v.bits(low)), v.number(1)
+	f := v.sub(m, one)
+	s := v.div(f, v.add(m, one))
 	square := v.mul(s, s)
 	series := v.polynomial(square, 9, func(i int) float64 { return 2 / float64(2*i+3) })
 	y := v.fma(s, v.sub(v.mul(square, series), f), v.mul(k, v.number(ln2Low)))

@@ -3,9 +3,6 @@ package main
 import (
 	"math"
 
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-
 	"shoal/internal/engine/kernel"
 )
 
@@ -34,13 +31,13 @@ func (op operation) splats() []int {
 
 var operations = []operation{
 	{"Copy", 1, true, func(isa) formula { return func(a, _, _ vector) vector { return a } }},
-	{"Add", 2, false, instruction(build.VADDPD)},
-	{"Sub", 2, false, instruction(build.VSUBPD)},
-	{"Mul", 2, true, instruction(build.VMULPD)},
-	{"Div", 2, false, instruction(build.VDIVPD)},
+	{"Add", 2, false, instruction(plus)},
+	{"Sub", 2, false, instruction(minus)},
+	{"Mul", 2, true, instruction(times)},
+	{"Div", 2, false, instruction(over)},
 	{"Ratio", 2, false, ratio},
-	{"Min", 2, false, extreme(build.VMINPD)},
-	{"Max", 2, false, extreme(build.VMAXPD)},
+	{"Min", 2, false, extreme(lesser)},
+	{"Max", 2, false, extreme(greater)},
 	{"Less", 2, false, comparison(less)},
 	{"LessEq", 2, false, comparison(lessEq)},
 	{"Equal", 2, false, func(v isa) formula {
@@ -48,42 +45,42 @@ var operations = []operation{
 		return func(a, b, _ vector) vector { return v.when(v.compare(v.abs(v.sub(a, b)), less, tiny), one) }
 	}},
 	{"Keep", 2, false, func(v isa) formula {
-		large, tiny := large(v), v.number(kernel.Tiny)
+		large, tiny := v.large(), v.number(kernel.Tiny)
 		return func(a, b, _ vector) vector { return v.when(v.compare(b, notLess, tiny), v.when(large(a), a)) }
 	}},
 	{"If", 3, false, func(v isa) formula {
-		large := large(v)
+		large := v.large()
 		return func(a, b, c vector) vector { return v.choose(large(a), b, c) }
 	}},
-	{"Scale", 2, true, unlessZero(instruction(build.VMULPD))},
+	{"Scale", 2, true, unlessZero(instruction(times))},
 	{"ScaleBoth", 2, false, func(v isa) formula {
-		zero, scale := v.zero(), unlessZero(instruction(build.VMULPD))(v)
+		zero, scale := v.zero(), unlessZero(instruction(times))(v)
 		return func(a, b, _ vector) vector { return v.when(v.compare(b, notEqual, zero), scale(a, b, nil)) }
 	}},
-	{"Shrink", 2, false, unlessZero(instruction(build.VDIVPD))},
+	{"Shrink", 2, false, unlessZero(instruction(over))},
 	{"ShrinkRatio", 2, false, unlessZero(ratio)},
 	{"Mask", 2, false, func(v isa) formula {
 		zero := v.zero()
 		return func(a, b, _ vector) vector { return v.when(v.compare(b, notEqual, zero), a) }
 	}},
-	{"MulAdd", 3, false, onto(build.VADDPD, instruction(build.VMULPD))},
-	{"ScaleAdd", 3, false, onto(build.VADDPD, unlessZero(instruction(build.VMULPD)))},
-	{"MulSub", 3, false, onto(build.VSUBPD, instruction(build.VMULPD))},
-	{"ScaleSub", 3, false, onto(build.VSUBPD, unlessZero(instruction(build.VMULPD)))},
-	{"Neg", 1, false, bitwise(build.VXORPD, 1<<63)},
-	{"Abs", 1, false, bitwise(build.VANDPD, math.MaxInt64)},
-	{"Sqrt", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.one(build.VSQRTPD, a) } }},
+	{"MulAdd", 3, false, onto(plus, instruction(times))},
+	{"ScaleAdd", 3, false, onto(plus, unlessZero(instruction(times)))},
+	{"MulSub", 3, false, onto(minus, instruction(times))},
+	{"ScaleSub", 3, false, onto(minus, unlessZero(instruction(times)))},
+	{"Neg", 1, false, bitwise(bitXor, 1<<63)},
+	{"Abs", 1, false, bitwise(bitAnd, math.MaxInt64)},
+	{"Sqrt", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.sqrt(a) } }},
 	{"Exp", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.exp(a) } }},
 	{"Expm1", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.expm1(a) } }},
 	{"Log", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.log(a) } }},
 	{"Sigmoid", 1, false, func(v isa) formula { return func(a, _, _ vector) vector { return v.sigmoid(a) } }},
 }
 
-func instruction(i func(...operand.Op)) func(isa) formula {
+func instruction(i binary) func(isa) formula {
 	return func(v isa) formula { return func(a, b, _ vector) vector { return v.do(i, a, b) } }
 }
 
-func bitwise(i func(...operand.Op), mask uint64) func(isa) formula {
+func bitwise(i binary, mask uint64) func(isa) formula {
 	return func(v isa) formula {
 		m := v.bits(mask)
 		return func(a, _, _ vector) vector { return v.do(i, a, m) }
@@ -91,13 +88,13 @@ func bitwise(i func(...operand.Op), mask uint64) func(isa) formula {
 }
 
 // extreme passes on a NaN from either side, which the instructions alone don't.
-func extreme(i func(...operand.Op)) func(isa) formula {
+func extreme(i binary) func(isa) formula {
 	return func(v isa) formula {
-		return func(a, b, _ vector) vector { return v.choose(v.compare(b, unordered, b), b, v.do(i, b, a)) }
+		return func(a, b, _ vector) vector { return v.choose(v.compare(b, notEqual, b), b, v.do(i, b, a)) }
 	}
 }
 
-func comparison(how uint8) func(isa) formula {
+func comparison(how relation) func(isa) formula {
 	return func(v isa) formula {
 		one := v.number(1)
 		return func(a, b, _ vector) vector { return v.when(v.compare(a, how, b), one) }
@@ -105,7 +102,7 @@ func comparison(how uint8) func(isa) formula {
 }
 
 func ratio(v isa) formula {
-	large := large(v)
+	large := v.large()
 	return func(a, b, _ vector) vector { return v.when(large(b), v.div(a, b)) }
 }
 
@@ -118,15 +115,9 @@ func unlessZero(prepare func(isa) formula) func(isa) formula {
 }
 
 // onto combines c with a formula of a and b.
-func onto(i func(...operand.Op), prepare func(isa) formula) func(isa) formula {
+func onto(i binary, prepare func(isa) formula) func(isa) formula {
 	return func(v isa) formula {
 		f := prepare(v)
 		return func(a, b, c vector) vector { return v.do(i, c, f(a, b, nil)) }
 	}
-}
-
-// large returns the test for not being below Tiny in size.
-func large(v isa) func(vector) vector {
-	magnitude, tiny := v.bits(math.MaxInt64), v.number(kernel.Tiny)
-	return func(a vector) vector { return v.compare(v.and(a, magnitude), notLess, tiny) }
 }

@@ -11,16 +11,8 @@ import (
 	"shoal/internal/engine/kernel"
 )
 
-// These are here for the offsets of their fields.
-var (
-	table kernel.Table
-	tile  kernel.Tile
-)
-
 // rowsPerPointer is how many rows of A one pointer reaches, with a stride and its triple.
 const rowsPerPointer = 5
-
-const cacheLine = 64
 
 // productFrame is the registers that last through a product. Steps are in bytes.
 type productFrame struct {

@@ -6,14 +6,7 @@ import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
-
-	"shoal/internal/engine/kernel"
 )
-
-// call is here for the offsets of its fields.
-var call kernel.Call
-
-var operandFields = []uintptr{unsafe.Offsetof(call.A), unsafe.Offsetof(call.B), unsafe.Offsetof(call.C)}
 
 // array is an operand in registers. The stride counts numbers, not bytes.
 type array struct{ at, stride reg.Register }
@@ -26,14 +19,14 @@ func cell(base, index reg.Register) operand.Mem {
 
 // frame is a kernel being written.
 type frame struct {
-	isa
-	op        operation
-	splats    int
+	avx
+	routine
 	mem, call reg.Register
 }
 
-func newFrame(v isa, op operation, splats int) frame {
-	return frame{v, op, splats, build.Load(build.Param("mem"), build.GP64()), build.Load(build.Param("c"), build.GP64())}
+func (v avx) begin(r routine) loops {
+	build.TEXT(r.name, build.NOSPLIT, "func(mem *float64, c *byte)")
+	return frame{v, r, build.Load(build.Param("mem"), build.GP64()), build.Load(build.Param("c"), build.GP64())}
 }
 
 // field loads an int32 of a struct.
@@ -69,7 +62,6 @@ func finish() {
 func (f frame) rows() reg.Register { return field(f.call, unsafe.Offsetof(call.Rows)) }
 func (f frame) cols() reg.Register { return field(f.call, unsafe.Offsetof(call.Cols)) }
 func (f frame) dst() array         { return f.array(unsafe.Offsetof(call.Dst)) }
-func (f frame) isSplat(i int) bool { return f.splats>>i&1 == 1 }
 
 func (f frame) array(offset uintptr) array {
 	a := array{field(f.call, offset), field(f.call, offset+unsafe.Offsetof(call.A.Stride))}
@@ -119,7 +111,7 @@ func (f frame) advance(col, end reg.Register, label string) {
 }
 
 func (f frame) each() {
-	apply, args, dst, rows, cols := f.op.prepare(f.isa), f.operands(), f.dst(), f.rows(), f.cols()
+	apply, args, dst, rows, cols := f.op.prepare(isa{f.avx}), f.operands(), f.dst(), f.rows(), f.cols()
 	build.Label("row")
 	term, col := f.row(args, apply), counter()
 	build.Label("vector")
@@ -155,7 +147,7 @@ func (f frame) wholeVectors(last reg.Register, body func(col reg.Register)) {
 }
 
 func (f frame) block() {
-	apply, args, dst, rows := f.op.prepare(f.isa), f.operands(), f.dst(), f.rows()
+	apply, args, dst, rows := f.op.prepare(isa{f.avx}), f.operands(), f.dst(), f.rows()
 	last, mask := f.tail()
 	if f.wide() {
 		k := build.K()
@@ -175,15 +167,14 @@ func (f frame) block() {
 	finish()
 }
 
-// sumRows stores each row's sum if apart is set, and otherwise their total.
 func (f frame) sumRows(apart bool) {
-	apply, args, dst, rows := f.op.prepare(f.isa), f.operands(), f.dst(), f.rows()
+	apply, args, dst, rows := f.op.prepare(isa{f.avx}), f.operands(), f.dst(), f.rows()
 	last, mask := f.tail()
-	total := f.zero()
+	total := f.cleared()
 	build.Label("row")
-	term, sum := f.row(args, apply), f.zero()
+	term, sum := f.row(args, apply), f.cleared()
 	f.wholeVectors(last, func(col reg.Register) { build.VADDPD(term(col, 0), sum, sum) })
-	build.VADDPD(f.and(term(last, 0), mask), sum, sum)
+	build.VADDPD(f.do(bitAnd, term(last, 0), mask), sum, sum)
 	if apart {
 		build.VMOVSD(f.total(sum), operand.Mem{Base: dst.at})
 		build.ADDQ(operand.U8(8), dst.at)
@@ -200,7 +191,7 @@ func (f frame) sumRows(apart bool) {
 
 // sumColumns runs down four vectors of columns at a time while it can, and then down one.
 func (f frame) sumColumns() {
-	apply, tops, dst, cols, col := f.op.prepare(f.isa), f.operands(), f.dst(), f.cols(), counter()
+	apply, tops, dst, cols, col := f.op.prepare(isa{f.avx}), f.operands(), f.dst(), f.cols(), counter()
 	for _, pass := range []struct {
 		label, next string
 		width       int
@@ -232,10 +223,10 @@ func (f frame) sumColumns() {
 	finish()
 }
 
-func (v isa) zeros(n int) []vector {
+func (v avx) zeros(n int) []vector {
 	sums := make([]vector, n)
 	for i := range sums {
-		sums[i] = v.zero()
+		sums[i] = v.cleared()
 	}
 	return sums
 }
