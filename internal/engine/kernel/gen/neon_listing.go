@@ -1,8 +1,8 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
-	"io"
 	"log"
 	"slices"
 )
@@ -104,7 +104,7 @@ func (l *listing) clone(a *register) *register {
 }
 
 // write numbers the registers in one pass, each with the lowest number that is free, and prints the lines.
-func (l *listing) write(w io.Writer, name string) {
+func (l *listing) write(w *bytes.Buffer, name string) {
 	var holders [32]*register
 	assign := func(r *register) {
 		free := func(holder *register) bool {

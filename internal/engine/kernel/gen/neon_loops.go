@@ -14,11 +14,11 @@ type neonFile struct{ bytes.Buffer }
 
 func newNEON() *neonFile {
 	f := new(neonFile)
-	fmt.Fprintf(f, "%s#include \"textflag.h\"\n\n", generated)
+	fmt.Fprintf(&f.Buffer, "%s#include \"textflag.h\"\n\n", generated)
 	for i := range kernel.Lanes { // the rest of the table is zeros
-		fmt.Fprintf(f, "DATA tails<>+%d(SB)/8, $%#x\n", 8*i, uint64(math.MaxUint64))
+		fmt.Fprintf(&f.Buffer, "DATA tails<>+%d(SB)/8, $%#x\n", 8*i, uint64(math.MaxUint64))
 	}
-	fmt.Fprintf(f, "GLOBL tails<>(SB), RODATA|NOPTR, $%d\n", 2*runBytes)
+	fmt.Fprintf(&f.Buffer, "GLOBL tails<>(SB), RODATA|NOPTR, $%d\n", 2*runBytes)
 	return f
 }
 
@@ -47,7 +47,7 @@ func (file *neonFile) begin(r routine) loops {
 
 func (f neonFrame) finish() {
 	f.scalar("RET")
-	f.write(f.file, f.name)
+	f.write(&f.file.Buffer, f.name)
 }
 
 // field loads an int32 of a struct.
