@@ -3,6 +3,7 @@ package bench
 import (
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"shoal/dsl"
@@ -35,12 +36,12 @@ func compile(tb testing.TB, path string) compiled {
 	return c
 }
 
-var realModels = []string{"anchovy", "cod", "wolffish", "barents"}
+var realModels = []string{"anchovy", "cod", "wolffish", "barents", "noba-haddock", "noba-capelin", "big-skate/model.shoal"}
 
 func eachRealModel(b *testing.B, run func(b *testing.B, path string)) {
 	b.Helper()
 	for _, name := range realModels {
-		b.Run(name, func(b *testing.B) { run(b, repo.Real(b, name)) })
+		b.Run(strings.TrimSuffix(name, "/model.shoal"), func(b *testing.B) { run(b, repo.Real(b, name)) })
 	}
 }
 
