@@ -31,7 +31,12 @@ type shared struct {
 
 // use is a formula with the values of the variables that it reads.
 type use struct {
-	expr     Expr
+	expr Expr
+	Setting
+}
+
+// Setting is the values of some variables and parameters. A formula that uses no others is the same wherever they are.
+type Setting struct {
 	vars     values
 	replaced *map[Param]graph.Value
 }
@@ -116,25 +121,31 @@ func (e Env) Eval(x Expr) graph.Value {
 	if _, plain := x.(Const); plain || uses&Sizes != 0 {
 		return x.build(&e)
 	}
-	if uses.Has(Cohort) {
-		uses |= Set(Year, Age)
-	}
-	key := use{expr: x}
-	for v := range uses.All() {
-		key.vars[v] = e.vars[v]
-	}
-	if uses&Parameters != 0 {
-		key.replaced = e.replaced
-	}
-	if uses&ofPredator != 0 {
-		copy(key.vars[variableCount:], e.vars[variableCount:])
-	}
+	key := use{x, e.Setting(uses)}
 	value, ok := e.built[key]
 	if !ok {
 		value = x.build(&e)
 		e.built[key] = value
 	}
 	return value
+}
+
+// Setting returns the present values of what a formula uses, but for the sizes of stocks.
+func (e *Env) Setting(uses Variables) Setting {
+	if uses.Has(Cohort) {
+		uses |= Set(Year, Age)
+	}
+	var s Setting
+	for v := range uses.All() {
+		s.vars[v] = e.vars[v]
+	}
+	if uses&Parameters != 0 {
+		s.replaced = e.replaced
+	}
+	if uses&ofPredator != 0 {
+		copy(s.vars[variableCount:], e.vars[variableCount:])
+	}
+	return s
 }
 
 // Once calls build the first time that it meets key on this graph, and returns that result ever after.

@@ -1,6 +1,8 @@
 package growth
 
 import (
+	"slices"
+
 	"shoal/formula"
 	"shoal/internal/base/frame"
 	"shoal/internal/engine/graph"
@@ -47,7 +49,50 @@ type Update struct {
 	curve     graph.Value // weight at length, or
 	gains     graph.Value // the weight gained on each jump, or
 	newWeight graph.Value
+	ages      int // 0 if it is for any age; see ByAge
 }
+
+// ByAge joins the updates of consecutive ages into one, which grows each row of a matrix by its own. Its
+// Increment has a row for each age, and its Jumps are theirs, one under another.
+func ByAge(updates []Update) Update {
+	g, cols, jumps := updates[0].Jumps.Graph(), updates[0].Jumps.Cols(), 0
+	for _, u := range updates {
+		jumps = max(jumps, u.Jumps.Rows())
+	}
+	stacked := func(of func(Update) graph.Value) graph.Value {
+		parts := make([]graph.Value, len(updates))
+		for i, u := range updates {
+			parts[i] = of(u)
+		}
+		return g.Stack(parts...)
+	}
+	byJump := func(of func(Update) graph.Value) graph.Value {
+		return stacked(func(u Update) graph.Value { return of(u).Broadcast(u.Jumps.Rows(), cols).Place(jumps, cols, 0, 0) })
+	}
+	byLength := func(of func(Update) graph.Value) graph.Value {
+		if first := of(updates[0]); !slices.ContainsFunc(updates, func(u Update) bool { return of(u) != first }) {
+			return first
+		}
+		return stacked(func(u Update) graph.Value { return of(u).Broadcast(1, cols) })
+	}
+	all := Update{
+		Increment: stacked(func(u Update) graph.Value { return u.Increment }),
+		Jumps:     byJump(func(u Update) graph.Value { return u.Jumps }),
+		curve:     byLength(Update.Curve),
+		newWeight: byLength(func(u Update) graph.Value { return u.newWeight }),
+		ages:      len(updates),
+	}
+	if updates[0].gains.Valid() {
+		all.gains = byJump(func(u Update) graph.Value { return u.gains })
+	}
+	return all
+}
+
+// HasCurve reports whether the updates will have a Curve.
+func (gr *Growth) HasCurve(here frame.Here) bool { return gr.Weight != nil && !mayKeepWeightless(here) }
+
+// Curve is the weight at length, if each fish keeps its distance from that as it grows. Otherwise it is missing.
+func (u Update) Curve() graph.Value { return u.curve }
 
 // Update works out the step's growth. If the formulas use age, here must give one.
 func (gr *Growth) Update(here frame.Here, grid *Grid, c Condition) Update {
@@ -73,7 +118,7 @@ func (gr *Growth) Update(here frame.Here, grid *Grid, c Condition) Update {
 		slope := here.Eval(gr.WeightExponent).Mul(weight).Div(grid.Midpoints(env))
 		u.gains = onGrid(gr.WeightGain).Add(beyondMean.Mul(slope))
 	case keepsWeightless(here):
-		// Fish of no weight must keep exactly none, which the rounding in Apply's shorter way would spoil.
+		// Fish of no weight must keep exactly none, which the rounding in Along would spoil.
 		after := here.With(formula.Length, grid.Paths(env, u.Jumps.Rows()).After)
 		u.gains = after.Eval(gr.Weight).Sub(grid.On(here.Env).Eval(gr.Weight))
 	default:
@@ -83,26 +128,40 @@ func (gr *Growth) Update(here frame.Here, grid *Grid, c Condition) Update {
 }
 
 // Carry moves numbers up the grid. The last group keeps those that would pass it.
-func (u Update) Carry(numbers graph.Value) graph.Value {
-	return numbers.MatMul(graph.Banded(u.Jumps))
+func (u Update) Carry(numbers graph.Value) graph.Value { return u.jump(numbers, u.Jumps) }
+
+// jump multiplies fish, which may be only the oldest, by what each jump does to them.
+func (u Update) jump(fish, bands graph.Value) graph.Value {
+	if u.ages == 0 {
+		return fish.MatMul(graph.Banded(bands))
+	}
+	return fish.MatMulByRow(bands.LastRows(bands.Rows() / u.ages * fish.Rows()))
 }
 
 // Apply grows the fish. A cell left with next to no fish or no biomass is emptied.
 func (u Update) Apply(numbers, biomass graph.Value) (grownNumbers, grownBiomass graph.Value) {
+	if u.curve.Valid() {
+		n, excess := u.Along(numbers, biomass.Sub(numbers.Mul(u.curve)))
+		return n, n.Mul(u.curve).Add(excess)
+	}
 	n := u.Carry(numbers)
-	var b graph.Value
-	switch {
-	case u.newWeight.Valid():
+	if u.newWeight.Valid() {
 		n = n.Keep(n)
 		return n, n.Mul(u.newWeight)
-	case u.gains.Valid():
-		b = u.Carry(biomass).Add(numbers.MatMul(graph.Banded(u.Jumps.Mul(u.gains))))
-	default:
-		// A fish keeps its distance from the curve, so only that excess needs carrying: two products, not three.
-		b = u.Carry(biomass.Sub(numbers.Mul(u.curve))).Add(n.Mul(u.curve))
 	}
+	b := u.Carry(biomass).Add(u.jump(numbers, u.Jumps.Mul(u.gains)))
 	n = n.Keep(b)
 	return n, b.Keep(n)
+}
+
+// Along is Apply for fish whose biomass is N·Curve + excess. The excess may have rows for only the oldest ages.
+func (u Update) Along(numbers, excess graph.Value) (grownNumbers, grownExcess graph.Value) {
+	n := u.Carry(numbers)
+	if !excess.IsZero() {
+		excess = u.Carry(excess)
+	}
+	n = n.Keep(n.Mul(u.curve).Add(excess.Place(n.Rows(), n.Cols(), n.Rows()-excess.Rows(), 0)))
+	return n, excess.Mask(n.LastRows(excess.Rows()))
 }
 
 // Paths describes each jump (a row) from each group (a column).

@@ -91,6 +91,7 @@ func (c *Continuous) jumps(grid *Grid, mean, scatter graph.Value) graph.Value {
 	if c.Family != Normal || c.Rule != ConstantSD {
 		passing = graph.If(g.Scalar(slack).Less(mean), passing, g.Scalar(0))
 	}
+	passing = passing.Broadcast(most, n)
 	return formula.Positive(g.Stack(all, passing).Sub(passing.Place(most+1, n, 0, 0)))
 }
 
@@ -109,15 +110,19 @@ func (c *Continuous) variance(mean, scatter graph.Value) graph.Value {
 // edges of the groups from first to last above it (the rows). Past its end the grid goes on as its last group.
 func (g *Grid) distances(on *graph.Graph, point float64, first, last int) graph.Value {
 	n := g.Len()
-	graph.Claim((last - first + 1) * n)
-	cells := make([]float64, 0, (last-first+1)*n)
+	cols := n
+	if g.IsEven() { // all groups are alike, so where their growth is too it is worked out once
+		cols = 1
+	}
+	graph.Claim((last - first + 1) * cols)
+	cells := make([]float64, 0, (last-first+1)*cols)
 	for j := first; j <= last; j++ {
-		for l := range n {
+		for l := range cols {
 			edge := g.Edges[min(l+j, n)] + float64(max(0, l+j-n))*g.Width(n-1)
 			cells = append(cells, edge-g.Edges[l]-point*g.Width(l))
 		}
 	}
-	return on.Const(last-first+1, n, cells)
+	return on.Const(last-first+1, cols, cells)
 }
 
 // increments is the distribution of growth from each group.
@@ -171,7 +176,7 @@ func (d increments) aboveFromAnywhere(grid *Grid, most int) graph.Value {
 	g, n := d.mean.Graph(), grid.Len()
 	widths := grid.distances(g, 0, 1, 1)
 	if grid.IsEven() { // one group's top is the next one's bottom, which halves the work
-		excess := d.excess(grid.distances(g, 0, 0, most))
+		excess := d.excess(grid.distances(g, 0, 0, most)).Broadcast(most+1, n)
 		return excess.Slice(0, most, 0, n).Sub(excess.Slice(1, most+1, 0, n)).Div(widths)
 	}
 	return d.excess(grid.distances(g, 1, 1, most)).Sub(d.excess(grid.distances(g, 0, 1, most))).Div(widths)

@@ -84,6 +84,12 @@ func (r *Rebin) Shares() []float64 {
 	return shares
 }
 
+// Slides reports whether each group that reaches the new grid is a group of it.
+func (r *Rebin) Slides() bool {
+	_, ok := r.shift()
+	return ok
+}
+
 // shift reports whether the rebinning only slides the groups along, which is cheaper than a product.
 func (r *Rebin) shift() (int, bool) {
 	if len(r.entries) == 0 {

@@ -179,7 +179,7 @@ func (s *Stock) limit(before, after, fate graph.Value) graph.Value {
 }
 
 // oldest returns the last row of x, which may be the same for all ages.
-func oldest(x graph.Value) graph.Value { return x.Slice(x.Rows()-1, x.Rows(), 0, x.Cols()) }
+func oldest(x graph.Value) graph.Value { return x.LastRows(1) }
 
 func (s *Stock) withOldest(x, row graph.Value) graph.Value {
 	if s.Ages.Len() == 1 {

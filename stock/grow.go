@@ -1,6 +1,8 @@
 package stock
 
 import (
+	"slices"
+
 	"shoal/formula"
 	"shoal/growth"
 	"shoal/internal/base/frame"
@@ -36,23 +38,11 @@ func (sea *Sea) Grow(here frame.Here, s *Stock, c growth.Condition) []School {
 	}
 	here.Doing("growth", s.Name)
 	before := sea.Of(s, here.Area)
-	runs := s.updates(sea.now(here), c)
+	plan := s.planGrowth(sea.now(here), c)
+	runs := plan.runs
 	sea.Log.Growth = append(sea.Log.Growth, runs...)
 
-	numbers, biomass := make([]graph.Value, len(runs)), make([]graph.Value, len(runs))
-	for i, run := range runs {
-		numbers[i], biomass[i] = run.Apply(s.rows(before.Numbers, run.Ages), s.rows(before.Biomass, run.Ages))
-	}
-	after := Population{Numbers: here.Graph.Stack(numbers...), Biomass: here.Graph.Stack(biomass...)}
-	for experiment, tags := range before.Tags {
-		if tags.Valid() {
-			for i, run := range runs {
-				numbers[i] = run.Carry(s.rows(tags, run.Ages))
-			}
-			after = after.withTagged(experiment, here.Graph.Stack(numbers...).Keep(after.Numbers))
-		}
-	}
-	sea.set(s, here.Area, after)
+	sea.set(s, here.Area, s.grown(before, plan.blocks))
 	sea.steady.follow(s, here.Area, func(p Population) Population {
 		oldest := runs[len(runs)-1]
 		return Population{Numbers: oldest.Carry(p.Numbers), Biomass: oldest.Keeping(p.Biomass)}
@@ -62,6 +52,61 @@ func (sea *Sea) Grow(here frame.Here, s *Stock, c growth.Condition) []School {
 		return nil
 	}
 	return sea.mature(here, s, before, runs)
+}
+
+// grown returns the fish after growth.
+func (s *Stock) grown(before Population, blocks []Growing) Population {
+	parts := make([]Population, len(blocks))
+	for i, b := range blocks {
+		part := before
+		if len(blocks) > 1 {
+			part = Population{Numbers: s.rows(before.Numbers, b.Ages), Biomass: s.rows(before.Biomass, b.Ages)}
+		}
+		parts[i] = part.grown(b.Update)
+	}
+	after := stack(parts)
+	for experiment, tags := range before.Tags {
+		if tags.Valid() {
+			carried := make([]graph.Value, len(blocks))
+			for i, b := range blocks {
+				carried[i] = b.Carry(s.rows(tags, b.Ages))
+			}
+			after = after.withTagged(experiment, tags.Graph().Stack(carried...).Keep(after.Numbers))
+		}
+	}
+	return after
+}
+
+// growthPlan is a stock's growth in a step.
+type growthPlan struct {
+	runs []Growing // of ages that grow alike
+	// blocks is the ages that grow in one product: the runs or, if those are short, all ages.
+	blocks []Growing
+}
+
+// planGrowth lays growth out once for all the steps in which its formulas see the same.
+func (s *Stock) planGrowth(here frame.Here, c growth.Condition) growthPlan {
+	build := func() growthPlan {
+		const shortRun = 2
+		runs := s.updates(here, c)
+		if len(runs) == 1 || len(runs)*shortRun < s.Ages.Len() {
+			return growthPlan{runs, runs}
+		}
+		var byAge []growth.Update
+		for _, run := range runs {
+			byAge = append(byAge, slices.Repeat([]growth.Update{run.Update}, run.Ages.Len())...)
+		}
+		return growthPlan{runs, []Growing{{s, here.Area, s.Ages, growth.ByAge(byAge)}}}
+	}
+	uses := lengthGrowth{s.Growth}.uses(s)
+	if uses&(formula.Sizes|formula.Set(formula.Weight, formula.FeedingLevel, formula.MaxConsumption)) != 0 {
+		return build()
+	}
+	type planning struct {
+		home
+		formula.Setting
+	}
+	return formula.Once(here.Env, planning{home{s, here.Area}, here.Setting(uses)}, build)
 }
 
 // updates returns the stock's growth in runs of ages that grow alike: one run, unless it depends on age or cohort.

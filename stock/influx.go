@@ -48,7 +48,7 @@ func (z Sizes) lay(env formula.Env, number graph.Value) Population {
 		number = shape.Mul(formula.Inverse(shape.Sum())).Mul(number)
 	}
 	number = number.Broadcast(1, z.Lengths.Len())
-	return Population{Numbers: number, Biomass: number.Mul(env.Eval(z.Weight))}
+	return Population{Numbers: number}.weighing(env.Eval(z.Weight))
 }
 
 func (*Influx) receivers() []*Stock { return nil }
@@ -93,16 +93,15 @@ func (sea *Sea) enter(now frame.Here, s *Stock, influxes []*Influx, r Recruiter,
 			continue
 		}
 		here.Doing(process, s.Name)
-		numbers, biomass := make([]graph.Value, in.Ages.Len()), make([]graph.Value, in.Ages.Len())
-		for i := range numbers {
+		cohorts := make([]Population, in.Ages.Len())
+		for i := range cohorts {
 			env := in.Lengths.On(here.Env).WithNumber(formula.Age, float64(in.Ages.Min+i))
 			asked := env.Eval(number.Mean) // which may be negative
 			p := in.lay(env, number.deviate(env, formula.Positive(asked)))
 			sea.Log.Cohorts = append(sea.Log.Cohorts, Cohort{s, here.Area, in.Ages.Min + i, process, in.Lengths, asked, p.Numbers})
-			numbers[i], biomass[i] = p.Numbers, p.Biomass
+			cohorts[i] = p
 		}
-		fish := Population{Numbers: here.Graph.Stack(numbers...), Biomass: here.Graph.Stack(biomass...)}
-		if !fish.Numbers.IsZero() {
+		if fish := stack(cohorts); !fish.Numbers.IsZero() {
 			sea.receive(here, s, School{fish: fish, ages: in.Ages, lengths: in.Lengths, process: process})
 		}
 	}

@@ -1,6 +1,10 @@
 package stock
 
-import "shoal/internal/engine/graph"
+import (
+	"cmp"
+
+	"shoal/internal/engine/graph"
+)
 
 // Population is fish by age (rows) and length (columns). It holds biomass, not
 // mean weight, so that every process is linear in it.
@@ -9,6 +13,8 @@ type Population struct {
 	Biomass graph.Value // kg
 	// Tags is the tagged fish among them, for each experiment. Missing ones are none.
 	Tags []graph.Value
+
+	onCurve
 }
 
 // Valid reports whether there is a population; a stock has none where it does not live.
@@ -33,7 +39,11 @@ func (p Population) Map(f func(graph.Value) graph.Value) Population {
 
 // Scale multiplies each cell by a share, leaving its mean weight alone.
 func (p Population) Scale(share graph.Value) Population {
-	return p.Map(func(x graph.Value) graph.Value { return x.Mul(share) })
+	q := p.Map(func(x graph.Value) graph.Value { return x.Mul(share) })
+	if !p.told() || q.Numbers.Rows() != p.Numbers.Rows() || q.Numbers.Cols() != p.Numbers.Cols() {
+		return q
+	}
+	return q.on(p.curve, p.excess.Mul(share.LastRows(min(share.Rows(), p.excess.Rows()))))
 }
 
 // WithoutTraces empties the cells that hold fewer than graph.Tiny fish.
@@ -59,7 +69,13 @@ func (p Population) withTagged(experiment int, tags graph.Value) Population {
 	return p
 }
 
-func (p Population) add(q Population) Population { return p.combine(q, graph.Value.Add) }
+func (p Population) add(q Population) Population {
+	if p.Numbers.IsZero() && p.Biomass.IsZero() && q.told() {
+		p = p.weighing(q.curve)
+	}
+	return p.combine(q, graph.Value.Add)
+}
+
 func (p Population) sub(q Population) Population { return p.combine(q, graph.Value.Sub) }
 
 func (p Population) combine(q Population, op func(x, y graph.Value) graph.Value) Population {
@@ -69,9 +85,41 @@ func (p Population) combine(q Population, op func(x, y graph.Value) graph.Value)
 			r = r.withTagged(i, op(p.Tagged(i), tags))
 		}
 	}
-	return r
+	if !p.told() {
+		return r
+	}
+	theirs := q.beyond(p.curve)
+	if theirs.IsZero() {
+		return r.on(p.curve, p.excess)
+	}
+	rows := max(p.excess.Rows(), theirs.Rows())
+	return r.on(p.curve, op(withYounger(p.excess, rows), withYounger(theirs, rows)))
 }
 
 func empty(g *graph.Graph, rows, cols int) Population {
 	return Population{Numbers: g.Zeros(rows, cols), Biomass: g.Zeros(rows, cols)}
+}
+
+// stack puts the fish of some ages one under another, without their tags.
+func stack(ages []Population) Population {
+	if len(ages) == 1 {
+		return ages[0]
+	}
+	numbers, biomass := make([]graph.Value, len(ages)), make([]graph.Value, len(ages))
+	var curve graph.Value
+	alike := true
+	for i, p := range ages {
+		numbers[i], biomass[i] = p.Numbers, p.Biomass
+		if !p.Numbers.IsZero() {
+			curve = cmp.Or(curve, p.curve)
+			alike = alike && p.told() && p.curve == curve && p.excess.IsZero()
+		}
+	}
+	g := numbers[0].Graph()
+	all := Population{Numbers: g.Stack(numbers...)}
+	if alike && curve.Valid() {
+		return all.weighing(curve)
+	}
+	all.Biomass = g.Stack(biomass...)
+	return all
 }

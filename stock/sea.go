@@ -151,7 +151,9 @@ func (sea *Sea) Survive(here frame.Here, s *Stock, spared graph.Value) {
 func (sea *Sea) thin(s *Stock, area int, numbers, biomass graph.Value) {
 	before := sea.Of(s, area)
 	after := before.Scale(numbers)
-	after.Biomass = before.Biomass.Mul(biomass)
+	if biomass != numbers {
+		after.Biomass = before.Biomass.Mul(biomass)
+	}
 	sea.set(s, area, after)
 	sea.steady.follow(s, area, func(p Population) Population {
 		return Population{Numbers: p.Numbers.Mul(oldest(numbers)), Biomass: p.Biomass.Mul(oldest(biomass))}
@@ -161,9 +163,19 @@ func (sea *Sea) thin(s *Stock, area int, numbers, biomass graph.Value) {
 // Age makes a stock a year older. The youngest age is left empty, and the oldest keeps its fish unless they die.
 func (sea *Sea) Age(here frame.Here, s *Stock) {
 	here.Doing("ageing", s.Name)
-	older := s.Ages.shifted(here.Graph, 1, s.Ages).Apply
-	if s.OldestDie {
-		older = func(x graph.Value) graph.Value { return x.Place(x.Rows(), x.Cols(), 1, 0) }
+	before := sea.Of(s, here.Area)
+	after := before.Map(func(x graph.Value) graph.Value { return s.older(x, x.Rows()) })
+	if before.told() {
+		after = after.on(before.curve, s.older(before.excess, max(1, before.excess.Rows()-1)))
 	}
-	sea.set(s, here.Area, sea.Of(s, here.Area).Map(older))
+	sea.set(s, here.Area, after)
+}
+
+// older takes the fish of the oldest ages, and returns so many of the oldest a year later.
+func (s *Stock) older(x graph.Value, rows int) graph.Value {
+	moved := x.Place(rows, x.Cols(), rows-x.Rows()+1, 0)
+	if s.OldestDie {
+		return moved
+	}
+	return moved.Add(withYounger(oldest(x), rows))
 }

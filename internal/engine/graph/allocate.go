@@ -32,7 +32,7 @@ const forever = math.MaxInt32
 func newAllocator(l *listing) *allocator {
 	n := len(l.nodes)
 	a := &allocator{
-		code:    &code{listing: l, at: make([]int32, n), first: make([]int32, n+1), size: kernel.Lanes},
+		code:    &code{listing: l, at: make([]int32, n), first: make([]int32, n+1), size: kernel.Lanes + l.margin()},
 		owner:   make([]id, n),
 		lastUse: make([]id, n),
 		placed:  make([]bool, n),

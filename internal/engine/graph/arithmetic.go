@@ -42,6 +42,9 @@ func (v Value) Equal(w Value) Value { return apply(kernel.Equal, v, w) }
 // Keep returns v where |v| ≥ Tiny and w ≥ Tiny, else 0.
 func (v Value) Keep(w Value) Value { return apply(kernel.Keep, v, w) }
 
+// Mask returns v where w is not 0, else 0. No gradient goes to w.
+func (v Value) Mask(w Value) Value { return apply(kernel.Mask, v, w) }
+
 // GammaCDF returns the gamma distribution function at v, with shape w and scale 1.
 func (v Value) GammaCDF(w Value) Value { return apply(kernel.GammaCDF, v, w) }
 
@@ -121,7 +124,7 @@ func apply(op kernel.Op, operands ...Value) Value {
 // core returns what v is a stretched copy of, or else v.
 func (v Value) core() Value {
 	n := v.node()
-	if n.kind == cellwise && n.form == kernel.Each && n.op == kernel.Copy {
+	if n.applies(kernel.Copy) {
 		return v.source()
 	}
 	if x, ok := v.uniform(); ok && !n.scalar() {
@@ -149,6 +152,10 @@ func simplify(op kernel.Op, a, b, c Value) Value {
 	case kernel.Keep:
 		if x, ok := b.uniform(); a.IsZero() || ok && x < Tiny {
 			return a.g.Scalar(0)
+		}
+	case kernel.Mask:
+		if a.IsZero() {
+			return a
 		}
 	case kernel.If:
 		x, ok := a.uniform()

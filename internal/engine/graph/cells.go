@@ -130,11 +130,11 @@ func (in interpreter[T]) product(n *node, y []T) {
 		case byDense:
 			in.nodes[b].each(func(r, c int32) { addTerm(n.offset(k, c), in.at(a, k, r), in.at(b, r, c)) })
 		case byPanels:
-			p.visit(func(r, c int32) { addTerm(n.offset(k, c), in.at(a, k, r), in.cells[b][p.offset(r, c)]) })
+			p.visit(func(r, c int32) { addTerm(n.offset(k, c), in.at(a, k, r), in.cells[b][p.layer(k)+p.offset(r, c)]) })
 		case crossDense:
 			n.each(func(r, c int32) { addTerm(n.offset(r, c), in.at(a, k, r), in.at(b, k, c)) })
 		default:
-			p.visit(func(r, c int32) { addTerm(p.offset(r, c), in.at(a, k, r), in.at(b, k, c)) })
+			p.visit(func(r, c int32) { addTerm(p.layer(k)+p.offset(r, c), in.at(a, k, r), in.at(b, k, c)) })
 		}
 	}
 }

@@ -105,14 +105,15 @@ func (g *Graph) foldable(n *node) bool {
 // fold computes a node of constants with the kernels that would have run it.
 func (g *Graph) fold(n node) Value {
 	var at [3]int32
-	end := int32(kernel.Lanes)
+	margin := kernel.Lanes + g.margin()
+	end := margin
 	for i, a := range n.args {
 		if a != 0 {
 			at[i] = end
 			end += g.nodes[a].size()
 		}
 	}
-	if need := int(end+n.size()) + kernel.Lanes; need > len(g.scratch) {
+	if need := int(end + n.size() + margin); need > len(g.scratch) {
 		Claim(2 * need)
 		g.scratch = kernel.NewMemory(2 * need)
 	}

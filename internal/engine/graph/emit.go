@@ -123,6 +123,10 @@ type tilingKey struct {
 }
 
 func (e *emitter) product(n *node, dst int32, at [3]int32) {
+	if p := e.patterns[n.p]; p.layered() {
+		e.layered(n, p, dst, at)
+		return
+	}
 	a, b := e.nodes[n.args[0]].shape, e.nodes[n.args[1]].shape
 	c := kernel.Call{Form: kernel.Product, Op: n.op, Ahead: dst, Dst: n.operand(dst), A: a.operand(at[0]), B: b.operand(at[1]), C: n.operand(at[2])}
 	inner := int32(1)

@@ -10,7 +10,7 @@ import (
 // kernel does the work of both. No result changes by a bit.
 func (l *listing) fused() *listing {
 	claimFor[node](len(l.nodes))
-	f := fuser{nodes: slices.Clone(l.nodes), uses: make([]int32, len(l.nodes))}
+	f := fuser{patterns: l.patterns, nodes: slices.Clone(l.nodes), uses: make([]int32, len(l.nodes))}
 	for i := range f.nodes {
 		for _, a := range f.nodes[i].args {
 			f.uses[a]++
@@ -37,12 +37,13 @@ func (l *listing) fused() *listing {
 }
 
 type fuser struct {
-	nodes []node
-	uses  []int32
+	patterns []*pattern
+	nodes    []node
+	uses     []int32
 }
 
 func (n *node) multiplies() bool {
-	return n.kind == cellwise && n.form == kernel.Each && (n.op == kernel.Mul || n.op == kernel.Scale)
+	return n.applies(kernel.Mul) || n.applies(kernel.Scale)
 }
 
 // sum makes the sum of a product one node.
@@ -72,7 +73,7 @@ func (f *fuser) add(n *node, term, base id) bool {
 		merged.op = n.op
 	case f.uses[term] > 1:
 		return false
-	case merged.kind == product && whole && n.op == kernel.Add:
+	case merged.kind == product && whole && n.op == kernel.Add && f.accumulates(&merged):
 		merged.op = n.op
 	case merged.multiplies() && merged.shape == n.shape:
 		merged.op = accumulating[[2]kernel.Op{n.op, merged.op}]
@@ -83,3 +84,6 @@ func (f *fuser) add(n *node, term, base id) bool {
 	*n = merged
 	return true
 }
+
+// accumulates reports whether a product's kernel can add to a third operand.
+func (f *fuser) accumulates(n *node) bool { return n.q != byPanels || !f.patterns[n.p].layered() }

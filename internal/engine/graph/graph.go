@@ -52,6 +52,11 @@ type node struct {
 
 func (n *node) leaf() bool { return n.kind <= seed }
 
+// applies reports whether n stores op of each cell.
+func (n *node) applies(op kernel.Op) bool {
+	return n.kind == cellwise && n.form == kernel.Each && n.op == op
+}
+
 // tables holds what is too large for a node. Entries never change once made.
 type tables struct {
 	constants []literal
@@ -81,6 +86,7 @@ type Graph struct {
 	literals   map[uint64][]id // constants, by a hash of their cells
 	patternIDs map[string]int32
 	bandIDs    map[shape]int32 // patterns, by the shape of their bands
+	layerIDs   map[layers]int32
 	transposes map[int32]int32 // patterns, by their transposes
 	routeIDs   map[routeKey]int32
 	scratch    []float64 // memory for folding
@@ -105,6 +111,7 @@ func New() *Graph {
 		literals:   map[uint64][]id{},
 		patternIDs: map[string]int32{},
 		bandIDs:    map[shape]int32{},
+		layerIDs:   map[layers]int32{},
 		transposes: map[int32]int32{},
 		routeIDs:   map[routeKey]int32{},
 	}

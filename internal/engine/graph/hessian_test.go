@@ -104,6 +104,9 @@ func TestEveryOperationHasThreeDerivatives(t *testing.T) {
 		},
 		"dense product":  func(tr *trial, a, b Value) Value { return a.MatMul(Dense(b.T())).Times(0.1) },
 		"banded product": func(tr *trial, a, b Value) Value { return a.MatMul(Banded(b)).MatMul(Banded(a).T()).Times(0.05) },
+		"bands by row": func(tr *trial, a, b Value) Value {
+			return a.MatMulByRow(tr.Stack(b, a, b)).MatMulByRow(tr.Stack(a, b)).Times(0.02)
+		},
 		"solve": func(tr *trial, a, b Value) Value {
 			return a.Solve(Banded(b.Times(0.05))).Solve(Banded(a.Times(0.05)).T())
 		},

@@ -202,7 +202,9 @@ func (m Matrix) panels() (Value, int32) {
 	j := g.transposedPattern(i)
 	p, t := g.patterns[i], g.patterns[j]
 	return cells.gather(routeKey{transposingPanels, p.packed, i}, t.packed, func(move func(to, from int32)) {
-		p.visit(func(r, c int32) { move(t.offset(c, r), p.offset(r, c)) })
+		for k := range max(p.factor.rows, 1) {
+			p.visit(func(r, c int32) { move(t.layer(k)+t.offset(c, r), p.layer(k)+p.offset(r, c)) })
+		}
 	}), j
 }
 

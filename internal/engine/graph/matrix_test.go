@@ -93,6 +93,23 @@ func TestProducts(t *testing.T) {
 	}
 }
 
+func TestEachRowHasItsOwnBands(t *testing.T) {
+	for seed := range uint64(40) {
+		tr := newTrial(seed)
+		rows, n, jumps := 1+tr.rng.IntN(4), 1+tr.rng.IntN(19), 1+tr.rng.IntN(12)
+		left, bands := tr.matrix(rows, n), tr.matrix(rows*jumps, n)
+		x, chances, want := tr.dense(left), tr.dense(bands), mat.NewDense(rows, n, nil)
+		for j := range rows * jumps {
+			for l := range n {
+				r, to := j/jumps, min(l+j%jumps, n-1)
+				want.Set(r, to, want.At(r, to)+x.At(r, l)*chances.At(j, l))
+			}
+		}
+		tr.checkEquals(t, left.Sqrt().Div(left.Sqrt()).Mul(left).MatMulByRow(bands), want) // 0/0 fills the pads with NaN
+		tr.checkGradient(t, left.MatMulByRow(bands).Add(left.Sqrt().MatMulByRow(bands)))
+	}
+}
+
 func TestSolveFindsTheEquilibrium(t *testing.T) {
 	eachOperator(t, randomBanded, func(t *testing.T, tr *trial, m Matrix, ref mat.Matrix, other int) {
 		n, _ := ref.Dims()

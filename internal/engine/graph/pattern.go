@@ -29,6 +29,7 @@ type pattern struct {
 	panels       []span  // the rows that each panel holds
 	starts       []int32 // each panel's first row in the packed matrix
 	packed       shape
+	layers       // if it has any, they take the place of panels
 }
 
 // pattern returns the number of the pattern with the given spans in each row and column.
@@ -62,8 +63,11 @@ func coverAll(spans []span) span {
 	return all
 }
 
-// offset returns where a cell lies in the packed matrix.
+// offset returns where a cell lies in the packed matrix, or in its first layer.
 func (p *pattern) offset(r, c int32) int32 {
+	if p.layered() {
+		return (r-c-p.below.lo)*p.factor.size() + c
+	}
 	panel := c / kernel.Lanes
 	return (p.starts[panel]+r-p.panels[panel].lo)*kernel.Lanes + c%kernel.Lanes
 }
@@ -73,20 +77,27 @@ func (p *pattern) offset(r, c int32) int32 {
 func (g *Graph) bandPattern(bands shape) int32 {
 	i, ok := g.bandIDs[bands]
 	if !ok {
-		n := bands.cols
-		inRow, inCol := make([]span, n), make([]span, n)
-		for l := range n {
-			inRow[l] = span{l, min(l+bands.rows, n)}
-			inCol[l] = span{max(l+1-bands.rows, 0), l + 1}
-		}
-		i = g.pattern(inRow, inCol)
+		i = g.pattern(diagonalSpans(bands.cols, span{1 - bands.rows, 1}))
 		g.bandIDs[bands] = i
 	}
 	return i
 }
 
+// diagonalSpans returns those of the cells of an n×n matrix whose row less their column is in below.
+func diagonalSpans(n int32, below span) (inRow, inCol []span) {
+	inRow, inCol = make([]span, n), make([]span, n)
+	for l := range n {
+		inRow[l] = span{max(l+1-below.hi, 0), min(l+1-below.lo, n)}
+		inCol[l] = span{max(l+below.lo, 0), min(l+below.hi, n)}
+	}
+	return inRow, inCol
+}
+
 // transposedPattern returns the pattern of the transpose of a matrix of pattern i.
 func (g *Graph) transposedPattern(i int32) int32 {
+	if p := g.patterns[i]; p.layered() {
+		return g.layeredPattern(p.transposed())
+	}
 	t, ok := g.transposes[i]
 	if !ok {
 		t = g.pattern(g.patterns[i].inCol, g.patterns[i].inRow)

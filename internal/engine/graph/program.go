@@ -109,7 +109,7 @@ func run(mem []float64, calls []kernel.Call) {
 // newMemory returns memory for c, with the constants in place.
 func (c *code) newMemory() []float64 {
 	Claim(int(c.size))
-	mem := kernel.NewMemory(int(c.size))
+	mem := kernel.NewMemory(int(c.size + c.margin()))
 	for i := range c.nodes {
 		if n := &c.nodes[i]; n.kind == constant {
 			n.store(mem[c.at[i]:], c.constants[n.p].expand(n.shape))

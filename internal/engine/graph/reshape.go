@@ -9,7 +9,30 @@ func (v Value) Sum() Value { return v.sumTo(shape{1, 1}) }
 func (v Value) RowSums() Value { return v.sumTo(shape{v.shape().rows, 1}) }
 
 // ColSums returns the 1×n sums of the columns.
-func (v Value) ColSums() Value { return v.sumTo(shape{1, v.shape().cols}) }
+func (v Value) ColSums() Value {
+	n := *v.node()
+	a, b := Value{v.g, n.args[0]}, Value{v.g, n.args[1]}
+	switch {
+	case n.vector():
+	case v.scalesColumns():
+		return a.ColSums().Mul(b.ColSums())
+	case n.applies(kernel.Add) && a.shape() == b.shape() && (a.scalesColumns() || b.scalesColumns()):
+		return a.ColSums().Add(b.ColSums())
+	case n.kind == window && a.shape().cols == n.cols && overlap(n.shape, a.shape(), n.p, n.q) == a.shape():
+		return a.ColSums()
+	}
+	return v.sumTo(shape{1, n.cols})
+}
+
+// scalesColumns reports whether v is a matrix times a row. Its column sums follow from the matrix's, which others may need too.
+func (v Value) scalesColumns() bool {
+	n := v.node()
+	if !n.applies(kernel.Mul) || n.vector() {
+		return false
+	}
+	a, b, row := v.g.nodes[n.args[0]].shape, v.g.nodes[n.args[1]].shape, shape{1, n.cols}
+	return a == n.shape && b == row || a == row && b == n.shape
+}
 
 // sumTo sums v along the sides that are 1 in s. It is the adjoint of stretch.
 func (v Value) sumTo(s shape) Value {
@@ -47,6 +70,9 @@ func (v Value) Slice(r0, r1, c0, c1 int) Value {
 	mustFit(r0 >= 0 && c0 >= 0 && r1 <= v.Rows() && c1 <= v.Cols(), v.shape(), newShape(r1, c1))
 	return v.window(s, int32(-r0), int32(-c0))
 }
+
+// LastRows returns the last n rows.
+func (v Value) LastRows(n int) Value { return v.Slice(v.Rows()-n, v.Rows(), 0, v.Cols()) }
 
 // Place returns a matrix of zeros with v's first cell at row r0 and column c0.
 // Offsets may be negative. What hangs over an edge is dropped.

@@ -21,6 +21,7 @@ type purpose int32
 const (
 	transposing purpose = iota
 	packingBands
+	packingLayers
 	spreadingBands
 	spreadingPanels
 	transposingPanels
