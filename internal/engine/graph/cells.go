@@ -64,7 +64,7 @@ func (in interpreter[T]) node(n *node, y []T) {
 	case constant:
 		values := in.constants[n.p]
 		n.each(func(r, c int32) { y[n.offset(r, c)] = in.constant(values[int(r*n.cols+c)%len(values)]) })
-	case flip:
+	case flip, guess:
 		copy(y, a)
 	case window:
 		seen := shown(n.shape, in.nodes[n.args[0]].shape, n.p, n.q)

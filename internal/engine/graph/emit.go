@@ -17,7 +17,7 @@ func (e *emitter) emit(n *node, dst int32, at [3]int32) {
 		e.cellwise(n, dst, at)
 	case window:
 		e.window(n, dst, at)
-	case flip:
+	case flip, guess:
 		e.copy(n.shape, dst, at[0])
 	case product:
 		e.product(n, dst, at)

@@ -33,6 +33,7 @@ const (
 	cellwise      // op on the cells of the arguments, stored or summed as form says
 	window        // argument 0 moved to row p and column q; op joins it to argument 2, if any
 	flip          // a vector transposed
+	guess         // argument 0, through which no derivative need pass
 	gather        // cells of argument 0, by tables.routes[p]
 	product       // a productKind q with tables.patterns[p], plus argument 2 if any
 	solve         // a triangular system, as form says

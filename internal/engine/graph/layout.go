@@ -50,7 +50,7 @@ func (s shape) load(cells, mem []float64) {
 // should in n, and at what offset.
 func (n *node) view(nodes []node) (int32, bool) {
 	if n.kind != window || n.args[2] != 0 {
-		return 0, n.kind == flip
+		return 0, n.kind == flip || n.kind == guess
 	}
 	from := nodes[n.args[0]].shape
 	inside := overlap(n.shape, from, n.p, n.q) == n.shape

@@ -32,6 +32,12 @@ func (v Value) Derivatives(by ...Value) []Value {
 	return slopes
 }
 
+// Guess returns v as the start of some steps of a solver, whose result is the same from any good start.
+// Derivatives may then take it for a constant, and spare themselves the steps that found it.
+func (v Value) Guess() Value {
+	return v.g.intern(node{kind: guess, shape: v.shape(), args: [3]id{v.id}})
+}
+
 // reverser adds a backward pass to a graph. Its slices go by the nodes that the graph had before.
 type reverser struct {
 	g        *Graph
@@ -103,6 +109,7 @@ func (r *reverser) propagate(i id) {
 	a, b := n.args[0], n.args[1]
 	from := r.g.nodes[a].shape
 	switch {
+	case n.kind == guess:
 	case n.kind == window:
 		r.add(a, d.window(from, -n.p, -n.q))
 	case n.kind == flip:
