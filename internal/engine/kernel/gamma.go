@@ -83,6 +83,19 @@ func eachGamma(mem []float64, c *Call) {
 	}
 }
 
+// walk is an operand with the steps from one of its cells to the next.
+type walk struct{ at, down, across int32 }
+
+func (c *Call) walk(o Operand, splat uint8) walk {
+	if c.Splat&splat != 0 {
+		return walk{o.At, o.Stride, 0}
+	}
+	return walk{o.At, o.Stride, 1}
+}
+
+func (w walk) cell(r, j int32) int32 { return w.at + r*w.down + j*w.across }
+func (w walk) transposed() walk      { return walk{w.at, w.across, w.down} }
+
 func (g *gamma) valid() bool { return g.shape > 0 && !math.IsInf(g.shape, 1) }
 
 func (g *gamma) at(x float64) float64 {

@@ -60,6 +60,13 @@ type Call struct {
 	Table *Table
 }
 
+// The bits of Call.Splat.
+const (
+	splatA = 1 << iota
+	splatB
+	splatC
+)
+
 // Table holds the precomputed indices of a Product or a Gather.
 type Table struct {
 	Tiles []Tile
@@ -82,7 +89,7 @@ type set struct {
 }
 
 var (
-	sets   = append([]*set{{name: "go", tileRows: 4}}, vectorSets()...)
+	sets   = append([]*set{{name: "go", tileRows: plainTileRows}}, vectorSets()...)
 	active = choose(os.Getenv("SHOAL_KERNELS"))
 )
 

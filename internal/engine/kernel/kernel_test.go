@@ -73,9 +73,10 @@ func TestEverySetMatchesTheDefinitions(t *testing.T) {
 			}
 			return float64(rng.IntN(64)-16) / 8 // sums of these are exact in any order
 		}
-		for _, cols := range []int32{1, 4, 7, 8, 13, 32, 45} {
+		for _, cols := range []int32{1, 4, 7, 8, 13, 32, 45, 70} {
 			c, start := operands(1+rng.Int32N(9), cols, draw)
 			c.Form, c.Op, c.Splat = form, op, splat
+			c.B.Stride *= rng.Int32N(2) // 0 repeats a row
 			want := expected(start, c)
 			for _, s := range sets {
 				mem := slices.Clone(start)
@@ -154,6 +155,36 @@ func TestProduct(t *testing.T) {
 					if got := c.Dst.row(mem, r)[j]; got != want {
 						t.Fatalf("%s: %d rows: cell %d, %d is %g, want %g", s.name, rows, r, j, got, want)
 					}
+				}
+			}
+		}
+	}
+}
+
+// The left factor is read down its columns, the result is added in place, and B's band has true zeros around it.
+func TestTransposedProductInPlace(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 1))
+	const size = 16
+	for _, s := range sets {
+		for rows := int32(1); rows <= size; rows++ {
+			c, mem := operands(size, size, func() float64 { return float64(1 + rng.IntN(20)) })
+			for i := range int32(size * size) {
+				if k, j := i/size, i%size; j < k || j > k+rows%5 {
+					c.B.row(mem, k)[j] = 0
+				}
+			}
+			start := slices.Clone(mem)
+			tiles := []Tile{{Terms: size, Rows: rows}, {B: Lanes, Dst: Lanes, Terms: size, Rows: rows}}
+			c.Form, c.Op, c.C, c.A.Stride = Product, Add, c.Dst, 1
+			c.Table = &Table{Inner: size, Tiles: s.split(tiles, 1, size)}
+			s.run(mem, []Call{c})
+			for i := range int32(size * size) {
+				r, j, want := i/size, i%size, start[i]
+				for k := int32(0); k < size && r < rows; k++ {
+					want += start[c.A.At+k*size+r] * c.B.row(start, k)[j]
+				}
+				if mem[i] != want {
+					t.Fatalf("%s: %d rows: cell %d, %d is %g, want %g", s.name, rows, r, j, mem[i], want)
 				}
 			}
 		}

@@ -85,7 +85,7 @@ func (op Op) Apply(a, b, c float64) float64 {
 	case Ratio:
 		return ratio(a, b)
 	case Min:
-		return pick(b < a || math.IsNaN(b), b, a)
+		return lesser(a, b)
 	case Max:
 		return pick(b > a || math.IsNaN(b), b, a)
 	case Less:
@@ -176,6 +176,7 @@ func tiny(x float64) bool { return x < Tiny && x > -Tiny }
 // keep lets NaN through, so that a broken model is not taken for an empty sea.
 func keep(a, b float64) float64 { return pick(tiny(a) || b < Tiny, 0, a) }
 
-func ratio(a, b float64) float64 { return pick(tiny(b), 0, a/b) }
-func mask(a, b float64) float64  { return pick(b == 0, 0, a) }
-func scale(a, b float64) float64 { return pick(a == 0, 0, float64(a*b)) }
+func lesser(a, b float64) float64 { return pick(b < a || math.IsNaN(b), b, a) }
+func ratio(a, b float64) float64  { return pick(tiny(b), 0, a/b) }
+func mask(a, b float64) float64   { return pick(b == 0, 0, a) }
+func scale(a, b float64) float64  { return pick(a == 0, 0, float64(a*b)) }
