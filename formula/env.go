@@ -37,7 +37,7 @@ type use struct {
 
 // Setting is the values of some variables and parameters. A formula that uses no others is the same wherever they are.
 type Setting struct {
-	vars     values
+	vars     [len(values{})]graph.Key
 	replaced *map[Param]graph.Value
 }
 
@@ -137,13 +137,15 @@ func (e *Env) Setting(uses Variables) Setting {
 	}
 	var s Setting
 	for v := range uses.All() {
-		s.vars[v] = e.vars[v]
+		s.vars[v] = e.vars[v].Key()
 	}
 	if uses&Parameters != 0 {
 		s.replaced = e.replaced
 	}
 	if uses&ofPredator != 0 {
-		copy(s.vars[variableCount:], e.vars[variableCount:])
+		for i := int(variableCount); i < len(e.vars); i++ {
+			s.vars[i] = e.vars[i].Key()
+		}
 	}
 	return s
 }

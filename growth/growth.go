@@ -88,9 +88,6 @@ func ByAge(updates []Update) Update {
 	return all
 }
 
-// HasCurve reports whether the updates will have a Curve.
-func (gr *Growth) HasCurve(here frame.Here) bool { return gr.Weight != nil && !mayKeepWeightless(here) }
-
 // Curve is the weight at length, if each fish keeps its distance from that as it grows. Otherwise it is missing.
 func (u Update) Curve() graph.Value { return u.curve }
 

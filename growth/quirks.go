@@ -15,9 +15,6 @@ func losesFish(here frame.Here) bool { return here.Quirks.Applies(quirk.LostFish
 // keepsWeightless reports whether fish of no weight must be told from those of next to none.
 func keepsWeightless(here frame.Here) bool { return here.Quirks.Applies(quirk.WeightlessFish) }
 
-// mayKeepWeightless is keepsWeightless, for a question whose answer changes no result.
-func mayKeepWeightless(here frame.Here) bool { return here.Quirks.Kept(quirk.WeightlessFish) }
-
 // matchMidpoints takes Gadget's rule in the place of overlaps, where the two differ.
 func (r *Rebin) matchMidpoints(here frame.Here, purpose Purpose) {
 	gadget := byMidpoint(r.from, r.to, purpose)

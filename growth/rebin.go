@@ -55,7 +55,7 @@ func (g *Grid) To(here frame.Here, to *Grid, purpose Purpose) *Rebin {
 
 // Apply rebins each row of x.
 func (r *Rebin) Apply(x graph.Value) graph.Value {
-	if shift, ok := r.shift(); ok {
+	if shift, ok := r.Shift(); ok {
 		return x.Place(x.Rows(), r.to.Len(), 0, shift)
 	}
 	return x.MatMul(r.matrix)
@@ -64,7 +64,7 @@ func (r *Rebin) Apply(x graph.Value) graph.Value {
 // Back gives each old group the value of the new group that it lies in.
 func (r *Rebin) Back(x graph.Value) graph.Value {
 	x = x.Broadcast(x.Rows(), r.to.Len())
-	if shift, ok := r.shift(); ok {
+	if shift, ok := r.Shift(); ok {
 		return x.Place(x.Rows(), r.from.Len(), 0, -shift)
 	}
 	return x.MatMul(r.matrix.T())
@@ -84,14 +84,8 @@ func (r *Rebin) Shares() []float64 {
 	return shares
 }
 
-// Slides reports whether each group that reaches the new grid is a group of it.
-func (r *Rebin) Slides() bool {
-	_, ok := r.shift()
-	return ok
-}
-
-// shift reports whether the rebinning only slides the groups along, which is cheaper than a product.
-func (r *Rebin) shift() (int, bool) {
+// Shift reports whether the rebinning only slides the groups along, and how far, which is cheaper than a product.
+func (r *Rebin) Shift() (int, bool) {
 	if len(r.entries) == 0 {
 		return 0, false
 	}

@@ -6,13 +6,13 @@ import (
 	"shoal/internal/engine/graph"
 )
 
-// onCurve is biomass told by its distance from a length-weight curve:
+// weightCurve gives the biomass of a population by its distance from a length-weight curve:
 //
 //	B = N·w(l) + excess
 //
 // Deaths, ageing and growth along that curve all leave fish that are on it there. So most fish of most
 // models have no excess, and their biomass costs nothing until somebody asks for it.
-type onCurve struct {
+type weightCurve struct {
 	curve graph.Value // a row
 	// excess has rows for the oldest ages only, down to the youngest that may have any.
 	excess graph.Value
@@ -20,19 +20,23 @@ type onCurve struct {
 	numbers, biomass graph.Value
 }
 
-// told reports whether the population's biomass is told by a curve.
-func (p Population) told() bool {
+// hasCurve reports whether the population's weightCurve holds.
+func (p Population) hasCurve() bool {
 	return p.curve.Valid() && p.numbers == p.Numbers && p.biomass == p.Biomass
 }
 
-// on returns the population with its biomass set from a curve and an excess.
-func (p Population) on(curve, excess graph.Value) Population {
+// follows reports whether the population has this curve.
+func (p Population) follows(curve graph.Value) bool { return p.hasCurve() && p.curve == curve }
+
+// withCurve returns the population with its biomass set from a curve and an excess.
+func (p Population) withCurve(curve, excess graph.Value) Population {
 	rows, cols := p.Numbers.Rows(), p.Numbers.Cols()
-	if excess.IsZero() {
+	if p.Biomass = p.Numbers.Mul(curve); excess.IsZero() {
 		excess = p.Numbers.Graph().Zeros(1, cols)
+	} else {
+		p.Biomass = p.Biomass.Add(withYounger(excess, rows))
 	}
-	p.Biomass = p.Numbers.Mul(curve).Add(withYounger(excess, rows))
-	p.onCurve = onCurve{curve.Broadcast(1, cols), excess, p.Numbers, p.Biomass}
+	p.weightCurve = weightCurve{curve.Broadcast(1, cols), excess, p.Numbers, p.Biomass}
 	return p
 }
 
@@ -42,36 +46,17 @@ func (p Population) weighing(weight graph.Value) Population {
 		p.Biomass = p.Numbers.Mul(weight)
 		return p
 	}
-	return p.on(weight, weight.Graph().Scalar(0))
+	return p.withCurve(weight, weight.Graph().Scalar(0))
 }
 
-// beyond is the excess over a curve.
-func (p Population) beyond(curve graph.Value) graph.Value {
-	switch {
-	case !p.told():
-		return p.Biomass.Sub(p.Numbers.Mul(curve))
-	case p.curve == curve:
-		return p.excess
+// placed puts the fish at some row and column of a matrix of zeros. Their curve, if they have one, becomes
+// the given one, which must be the same for the lengths that they have.
+func (p Population) placed(rows, cols, r0, c0 int, curve graph.Value) Population {
+	place := func(x graph.Value) graph.Value { return x.Place(rows, cols, r0, c0) }
+	if !p.hasCurve() || !curve.Valid() {
+		return p.Map(place)
 	}
-	return withYounger(p.excess, p.Numbers.Rows()).Add(p.Numbers.Mul(p.curve.Sub(curve)))
-}
-
-// moved is Map for an operation that keeps each fish at its length, given one curve on the grid that they leave and on the one that they reach.
-// Either may be missing.
-func (p Population) moved(f func(graph.Value) graph.Value, from, to graph.Value) Population {
-	q := p.Map(f)
-	if !from.Valid() || !to.Valid() {
-		return q
-	}
-	return q.on(to, f(withYounger(p.beyond(from), p.Numbers.Rows())))
-}
-
-// knownCurve is the curve that tells the population's biomass. It may be missing.
-func (p Population) knownCurve() graph.Value {
-	if !p.told() {
-		return graph.Value{}
-	}
-	return p.curve
+	return p.mapFish(place).withCurve(curve, p.excess.Place(rows, cols, r0+p.Numbers.Rows()-p.excess.Rows(), c0))
 }
 
 // grown returns the numbers and biomass after growth, without the tags.
@@ -82,25 +67,25 @@ func (p Population) grown(u growth.Update) Population {
 		return Population{Numbers: numbers, Biomass: biomass}
 	}
 	curve = curve.Broadcast(1, p.Numbers.Cols())
-	numbers, excess := u.Along(p.Numbers, p.beyond(curve))
-	return Population{Numbers: numbers}.on(curve, excess)
-}
-
-// growsAlongCurve reports whether a curve is the better way to tell the stock's biomass.
-func (s *Stock) growsAlongCurve(here frame.Here) bool {
-	return s.Growth != nil && s.Growth.HasCurve(here)
-}
-
-// sharedCurve returns the curve that is to tell the biomass of fish which enter a stock, on their grid and on the stock's. It may be missing.
-func (sea *Sea) sharedCurve(here frame.Here, s *Stock, fish Population, rebin *growth.Rebin) (from, to graph.Value) {
-	switch home := sea.Of(s, here.Area); {
-	case !rebin.Slides():
-	case home.told():
-		return rebin.Back(home.curve), home.curve
-	case fish.told() && s.growsAlongCurve(here):
-		return fish.curve, rebin.Apply(fish.curve)
+	excess := p.excess
+	if !p.follows(curve) {
+		excess = p.Biomass.Sub(p.Numbers.Mul(curve))
 	}
-	return from, to
+	numbers, excess := u.Along(p.Numbers, excess)
+	return Population{Numbers: numbers}.withCurve(curve, excess)
+}
+
+// curveOnArrival returns the curve of some fish on the grid of a stock that they enter, which is theirs moved by some groups.
+// That is the curve of the stock's fish, if the two agree. It is missing if it would be of no use.
+func (sea *Sea) curveOnArrival(here frame.Here, s *Stock, fish Population, shift int) graph.Value {
+	switch home := sea.Of(s, here.Area); {
+	case !fish.hasCurve():
+	case home.hasCurve() && fish.curve == home.curve.Place(1, fish.Numbers.Cols(), 0, -shift):
+		return home.curve
+	case home.isEmpty():
+		return fish.curve.Place(1, s.Lengths.Len(), 0, shift)
+	}
+	return graph.Value{}
 }
 
 // withYounger puts rows of zeros before the oldest ages.

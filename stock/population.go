@@ -14,7 +14,7 @@ type Population struct {
 	// Tags is the tagged fish among them, for each experiment. Missing ones are none.
 	Tags []graph.Value
 
-	onCurve
+	weightCurve
 }
 
 // Valid reports whether there is a population; a stock has none where it does not live.
@@ -23,9 +23,19 @@ func (p Population) Valid() bool { return p.Numbers.Valid() }
 // Weight is the mean weight in each cell, 0 in an empty one.
 func (p Population) Weight() graph.Value { return p.Biomass.Ratio(p.Numbers) }
 
+// isEmpty reports whether there are no fish, whatever the parameters.
+func (p Population) isEmpty() bool { return p.Numbers.IsZero() && p.Biomass.IsZero() }
+
 // Map applies a linear operation to numbers, biomass and tags alike.
 func (p Population) Map(f func(graph.Value) graph.Value) Population {
-	q := Population{Numbers: f(p.Numbers), Biomass: f(p.Biomass)}
+	q := p.mapFish(f)
+	q.Biomass = f(p.Biomass)
+	return q
+}
+
+// mapFish is Map without the biomass.
+func (p Population) mapFish(f func(graph.Value) graph.Value) Population {
+	q := Population{Numbers: f(p.Numbers)}
 	if p.Tags != nil {
 		q.Tags = make([]graph.Value, len(p.Tags))
 	}
@@ -39,11 +49,11 @@ func (p Population) Map(f func(graph.Value) graph.Value) Population {
 
 // Scale multiplies each cell by a share, leaving its mean weight alone.
 func (p Population) Scale(share graph.Value) Population {
-	q := p.Map(func(x graph.Value) graph.Value { return x.Mul(share) })
-	if !p.told() || q.Numbers.Rows() != p.Numbers.Rows() || q.Numbers.Cols() != p.Numbers.Cols() {
-		return q
+	scale := func(x graph.Value) graph.Value { return x.Mul(share) }
+	if !p.hasCurve() || share.Rows() > p.Numbers.Rows() {
+		return p.Map(scale)
 	}
-	return q.on(p.curve, p.excess.Mul(share.LastRows(min(share.Rows(), p.excess.Rows()))))
+	return p.mapFish(scale).withCurve(p.curve, p.excess.Mul(share.LastRows(min(share.Rows(), p.excess.Rows()))))
 }
 
 // WithoutTraces empties the cells that hold fewer than graph.Tiny fish.
@@ -70,7 +80,7 @@ func (p Population) withTagged(experiment int, tags graph.Value) Population {
 }
 
 func (p Population) add(q Population) Population {
-	if p.Numbers.IsZero() && p.Biomass.IsZero() && q.told() {
+	if p.isEmpty() && q.hasCurve() {
 		p = p.weighing(q.curve)
 	}
 	return p.combine(q, graph.Value.Add)
@@ -79,21 +89,21 @@ func (p Population) add(q Population) Population {
 func (p Population) sub(q Population) Population { return p.combine(q, graph.Value.Sub) }
 
 func (p Population) combine(q Population, op func(x, y graph.Value) graph.Value) Population {
-	r := Population{Numbers: op(p.Numbers, q.Numbers), Biomass: op(p.Biomass, q.Biomass), Tags: p.Tags}
+	r := Population{Numbers: op(p.Numbers, q.Numbers), Tags: p.Tags}
 	for i, tags := range q.Tags {
 		if tags.Valid() {
 			r = r.withTagged(i, op(p.Tagged(i), tags))
 		}
 	}
-	if !p.told() {
+	switch {
+	case !p.hasCurve() || !q.follows(p.curve):
+		r.Biomass = op(p.Biomass, q.Biomass)
 		return r
+	case q.excess.IsZero():
+		return r.withCurve(p.curve, p.excess)
 	}
-	theirs := q.beyond(p.curve)
-	if theirs.IsZero() {
-		return r.on(p.curve, p.excess)
-	}
-	rows := max(p.excess.Rows(), theirs.Rows())
-	return r.on(p.curve, op(withYounger(p.excess, rows), withYounger(theirs, rows)))
+	rows := max(p.excess.Rows(), q.excess.Rows())
+	return r.withCurve(p.curve, op(withYounger(p.excess, rows), withYounger(q.excess, rows)))
 }
 
 func empty(g *graph.Graph, rows, cols int) Population {
@@ -112,7 +122,7 @@ func stack(ages []Population) Population {
 		numbers[i], biomass[i] = p.Numbers, p.Biomass
 		if !p.Numbers.IsZero() {
 			curve = cmp.Or(curve, p.curve)
-			alike = alike && p.told() && p.curve == curve && p.excess.IsZero()
+			alike = alike && p.follows(curve) && p.excess.IsZero()
 		}
 	}
 	g := numbers[0].Graph()

@@ -164,11 +164,12 @@ func (sea *Sea) thin(s *Stock, area int, numbers, biomass graph.Value) {
 func (sea *Sea) Age(here frame.Here, s *Stock) {
 	here.Doing("ageing", s.Name)
 	before := sea.Of(s, here.Area)
-	after := before.Map(func(x graph.Value) graph.Value { return s.older(x, x.Rows()) })
-	if before.told() {
-		after = after.on(before.curve, s.older(before.excess, max(1, before.excess.Rows()-1)))
+	older := func(x graph.Value) graph.Value { return s.older(x, x.Rows()) }
+	if !before.hasCurve() {
+		sea.set(s, here.Area, before.Map(older))
+		return
 	}
-	sea.set(s, here.Area, after)
+	sea.set(s, here.Area, before.mapFish(older).withCurve(before.curve, s.older(before.excess, max(1, before.excess.Rows()-1))))
 }
 
 // older takes the fish of the oldest ages, and returns so many of the oldest a year later.

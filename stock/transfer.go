@@ -50,13 +50,11 @@ type School struct {
 // part returns the fish of some ages, from one length group upwards.
 func (sc School) part(env formula.Env, ages Ages, firstGroup int) School {
 	lengths := sc.lengths.From(env, firstGroup)
-	var from, to graph.Value
-	if sc.fish.told() {
-		from, to = sc.fish.curve, sc.fish.curve.Place(1, lengths.Len(), 0, -firstGroup)
+	var curve graph.Value
+	if sc.fish.hasCurve() {
+		curve = sc.fish.curve.Place(1, lengths.Len(), 0, -firstGroup)
 	}
-	sc.fish = sc.fish.moved(func(x graph.Value) graph.Value {
-		return x.Place(ages.Len(), lengths.Len(), sc.ages.Min-ages.Min, -firstGroup)
-	}, from, to)
+	sc.fish = sc.fish.placed(ages.Len(), lengths.Len(), sc.ages.Min-ages.Min, -firstGroup, curve)
 	sc.ages, sc.lengths = ages, lengths
 	return sc
 }
@@ -92,13 +90,15 @@ func (sea *Sea) receive(here frame.Here, s *Stock, sc School) {
 	rebin := sc.lengths.To(here, s.Lengths, growth.Moving)
 	fits := sc.ages.Min >= s.Ages.Min && sc.ages.Max <= s.Ages.Max
 	cropped := !fits && losesFish(here)
-	from, to := sea.sharedCurve(here, s, sc.fish, rebin)
-	arrived := sc.fish.moved(func(x graph.Value) graph.Value {
-		if x = rebin.Apply(x); fits || cropped {
-			return x.Place(s.Ages.Len(), s.Lengths.Len(), sc.ages.Min-s.Ages.Min, 0)
-		}
-		return sc.ages.shifted(here.Graph, 0, s.Ages).Apply(x)
-	}, from, to)
+	var arrived Population
+	switch shift, slides := rebin.Shift(); {
+	case !fits && !cropped:
+		arrived = sc.fish.Map(rebin.Apply).Map(sc.ages.shifted(here.Graph, 0, s.Ages).Apply)
+	case slides:
+		arrived = sc.fish.placed(s.Ages.Len(), s.Lengths.Len(), sc.ages.Min-s.Ages.Min, shift, sea.curveOnArrival(here, s, sc.fish, shift))
+	default:
+		arrived = sc.fish.Map(rebin.Apply).placed(s.Ages.Len(), s.Lengths.Len(), sc.ages.Min-s.Ages.Min, 0, graph.Value{})
+	}
 	isRecruit := sc.process == recruiting || sc.process == spawning
 	if !isRecruit && sc.process != starting {
 		arrived = s.weighed(here, arrived)
@@ -134,9 +134,7 @@ func (sea *Sea) leave(here frame.Here, s *Stock, share graph.Value, ages Ages, f
 			sc.fish.Tags[i] = tags[i].Mul(cropped(share))
 		}
 	}
-	sea.set(s, here.Area, p.sub(sc.fish.moved(func(x graph.Value) graph.Value {
-		return x.Place(rows, cols, ages.Min-s.Ages.Min, firstGroup)
-	}, sc.fish.knownCurve(), p.knownCurve())))
+	sea.set(s, here.Area, p.sub(sc.fish.placed(rows, cols, ages.Min-s.Ages.Min, firstGroup, p.curve)))
 	return sc
 }
 

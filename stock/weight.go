@@ -38,11 +38,8 @@ func (sea *Sea) Weigh(here frame.Here, s *Stock) bool {
 
 // weighed returns fish at the stock's Weight, if it has one: B = N·w.
 func (s *Stock) weighed(here frame.Here, p Population) Population {
-	if s.Weight == nil || carriesWeight(here) {
-		return p
-	}
-	if p = p.weighing(s.Cells(here.Env).Eval(s.Weight)); !s.growsAlongCurve(here) {
-		p.onCurve = onCurve{}
+	if s.Weight != nil && !carriesWeight(here) {
+		return p.weighing(s.Cells(here.Env).Eval(s.Weight))
 	}
 	return p
 }

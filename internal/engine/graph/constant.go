@@ -2,6 +2,7 @@ package graph
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"shoal/internal/engine/kernel"
@@ -16,6 +17,17 @@ func (l literal) expand(s shape) []float64 {
 	}
 	Claim(s.cells())
 	return slices.Repeat(l, s.cells())
+}
+
+// store lays the cells out in mem.
+func (l literal) store(mem []float64, s shape) {
+	if len(l) > 1 {
+		s.store(mem, l)
+		return
+	}
+	for i := range mem[:s.size()] {
+		mem[i] = l[0]
+	}
 }
 
 // Scalar returns a 1×1 constant.
@@ -40,12 +52,29 @@ func (g *Graph) Const(rows, cols int, xs []float64) Value {
 	return g.literal(s, xs)
 }
 
-func (g *Graph) filled(s shape, x float64) Value { return g.literal(s, []float64{x}) }
+// uniform is a constant whose cells are all alike.
+type uniform struct {
+	shape
+	bits uint64
+}
+
+func (g *Graph) filled(s shape, x float64) Value {
+	key := uniform{s, math.Float64bits(x)}
+	i := g.uniforms[key]
+	if i == 0 {
+		i = g.pushConstant(s, literal{x}).id
+		g.uniforms[key] = i
+	}
+	return Value{g, i}
+}
 
 func (g *Graph) literal(s shape, xs []float64) Value {
-	hash := mix(uint64(s.rows), uint64(s.cols)<<32)
+	if len(xs) == 1 {
+		return g.filled(s, xs[0])
+	}
+	hash := uint64(s.cols)
 	for _, x := range xs {
-		hash = mix(hash, math.Float64bits(x))
+		hash = bits.RotateLeft64(hash, 5)*3 + math.Float64bits(x) // weak but quick, and the cells are compared anyway
 	}
 	for _, i := range g.literals[hash] {
 		if n := &g.nodes[i]; n.shape == s && slices.EqualFunc(g.constants[n.p], xs, same) {
@@ -53,15 +82,14 @@ func (g *Graph) literal(s shape, xs []float64) Value {
 		}
 	}
 	Claim(len(xs))
-	g.constants = append(g.constants, slices.Clone(xs))
-	v := g.push(node{kind: constant, shape: s, p: int32(len(g.constants) - 1)})
+	v := g.pushConstant(s, slices.Clone(xs))
 	g.literals[hash] = append(g.literals[hash], v.id)
 	return v
 }
 
-func mix(hash, x uint64) uint64 {
-	hash = (hash ^ x) * 0x9e3779b97f4a7c15
-	return hash ^ hash>>32
+func (g *Graph) pushConstant(s shape, cells literal) Value {
+	g.constants = push(g.constants, cells)
+	return g.push(node{kind: constant, shape: s, p: int32(len(g.constants) - 1)})
 }
 
 func same(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) }
@@ -113,20 +141,20 @@ func (g *Graph) fold(n node) Value {
 			end += g.nodes[a].size()
 		}
 	}
-	if need := int(end + n.size() + margin); need > len(g.scratch) {
+	if need := int(end + 2*n.size() + margin); need > len(g.scratch) {
 		Claim(2 * need)
 		g.scratch = kernel.NewMemory(2 * need)
 	}
 	for i, a := range n.args {
 		if arg := &g.nodes[a]; a != 0 {
-			arg.store(g.scratch[at[i]:], g.constants[arg.p].expand(arg.shape))
+			g.constants[arg.p].store(g.scratch[at[i]:], arg.shape)
 		}
 	}
-	e := emitter{tables: &g.tables, nodes: g.nodes}
+	e := &g.folder
+	e.tables, e.nodes, e.calls = &g.tables, g.nodes, e.calls[:0]
 	e.emit(&n, end, at)
 	run(g.scratch, e.calls)
-	Claim(n.cells())
-	cells := make([]float64, n.cells())
+	cells := g.scratch[end+n.size():][:n.cells()]
 	n.load(cells, g.scratch[end:])
 	for i, x := range cells {
 		if x == 0 {

@@ -6,11 +6,17 @@ import (
 	"shoal/internal/engine/kernel"
 )
 
-// fused returns the listing with nodes merged into their only users, where one
-// kernel does the work of both. No result changes by a bit.
+// fused returns a copy of the listing, fused.
 func (l *listing) fused() *listing {
 	claimFor[node](len(l.nodes))
-	f := fuser{patterns: l.patterns, nodes: slices.Clone(l.nodes), uses: make([]int32, len(l.nodes))}
+	copied := &listing{l.tables, slices.Clone(l.nodes), l.outputs}
+	copied.fuse()
+	return copied
+}
+
+// fuse merges nodes into their only users, where one kernel does the work of both. No result changes by a bit.
+func (l *listing) fuse() {
+	f := fuser{patterns: l.patterns, nodes: l.nodes, uses: make([]int32, len(l.nodes))}
 	for i := range f.nodes {
 		for _, a := range f.nodes[i].args {
 			f.uses[a]++
@@ -33,7 +39,7 @@ func (l *listing) fused() *listing {
 			f.add(n, n.args[1], n.args[0])
 		}
 	}
-	return list(l.tables, f.nodes, live(f.nodes, l.outputs), l.outputs)
+	l.prune()
 }
 
 type fuser struct {

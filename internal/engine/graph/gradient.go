@@ -12,12 +12,17 @@ type gradientCode struct {
 }
 
 func (p *Program) differentiate(limits tapeLimits) *gradientCode {
-	g, outputs, inputs := p.reverse(make([]bool, len(p.source.nodes)))
+	g := New()
+	g.reserve(3 * len(p.source.nodes))
+	outputs, inputs := p.reverse(g, make([]bool, len(p.source.nodes)))
 	if redo := p.recomputed(p.taped(g.nodes, outputs), limits); redo != nil {
-		g, outputs, inputs = p.reverse(redo)
+		g = g.emptied()
+		outputs, inputs = p.reverse(g, redo)
 	}
-	l := list(g.tables, g.nodes, live(g.nodes, outputs), outputs)
-	a := newAllocator(l.fused())
+	l := &listing{g.tables, g.nodes, outputs}
+	l.prune()
+	l.fuse()
+	a := newAllocator(l)
 	c := &gradientCode{code: a.finish(), inputs: inputs}
 	c.results, c.slopes = c.outputs[:len(p.source.outputs)], c.outputs[len(p.source.outputs):]
 	a.prefetch()
@@ -33,13 +38,11 @@ func (l *listing) firstSeed() int {
 	return len(l.nodes)
 }
 
-// reverse returns a graph of both passes. Its outputs are the program's, and
+// reverse lays both passes out on an empty graph. Its outputs are the program's, and
 // then the derivatives by the returned inputs.
-func (p *Program) reverse(redo []bool) (g *Graph, outputs []id, inputs []int32) {
+func (p *Program) reverse(g *Graph, redo []bool) (outputs []id, inputs []int32) {
 	forward := p.source
-	g = New()
 	g.tables = forward.tables
-	g.reserve(3 * len(forward.nodes))
 	for _, n := range forward.nodes[1:] {
 		g.push(n)
 	}
@@ -63,5 +66,5 @@ func (p *Program) reverse(redo []bool) (g *Graph, outputs []id, inputs []int32) 
 			outputs, inputs = append(outputs, d.id), append(inputs, n.p)
 		}
 	}
-	return g, outputs, inputs
+	return outputs, inputs
 }

@@ -76,25 +76,30 @@ type Scope struct {
 type Graph struct {
 	tables
 	nodes  []node
-	origin []int32 // for each node, its place in scopes
-	steps  []int32 // for each node, the earliest step that asked for it
+	notes  []note  // one for each node
 	scopes []Scope // the last is the current one
 	// A node is looked for among the users of its newest argument, which lie near it in memory.
 	// Only leaves, folded nodes and the users of a much-used node need the table.
-	links []link
 	known map[node]id
 
-	literals   map[uint64][]id // constants, by a hash of their cells
+	uniforms   map[uniform]id
+	literals   map[uint64][]id // the other constants, by a hash of their cells
 	patternIDs map[string]int32
 	bandIDs    map[shape]int32 // patterns, by the shape of their bands
 	layerIDs   map[layers]int32
 	transposes map[int32]int32 // patterns, by their transposes
 	routeIDs   map[routeKey]int32
 	scratch    []float64 // memory for folding
+	folder     emitter
 }
 
-// link makes a list of the nodes that have one newest argument.
-type link struct{ firstUser, nextUser id }
+// note is what a graph knows of a node, apart from what it computes.
+type note struct {
+	origin int32 // its place in scopes
+	step   int32 // the earliest that asked for it
+	// These make a list of the nodes that have one newest argument.
+	firstUser, nextUser id
+}
 
 // mostLinked is the length of such a list.
 const mostLinked = 8
@@ -104,11 +109,10 @@ func New() *Graph {
 	return &Graph{
 		tables:     tables{patterns: []*pattern{nil}},
 		nodes:      []node{{}},
-		origin:     []int32{0},
-		steps:      []int32{0},
+		notes:      []note{{}},
 		scopes:     []Scope{{}},
-		links:      []link{{}},
 		known:      map[node]id{},
+		uniforms:   map[uniform]id{},
 		literals:   map[uint64][]id{},
 		patternIDs: map[string]int32{},
 		bandIDs:    map[shape]int32{},
@@ -128,6 +132,8 @@ func (g *Graph) At(s Scope) {
 // Scope returns the current scope.
 func (g *Graph) Scope() Scope { return g.scopes[len(g.scopes)-1] }
 
+func (g *Graph) step() int32 { return int32(g.scopes[len(g.scopes)-1].Step) }
+
 // Input returns the scalar x[i] of the point being evaluated.
 func (g *Graph) Input(i int) Value {
 	return g.intern(node{kind: input, shape: shape{1, 1}, p: int32(i)})
@@ -145,8 +151,8 @@ func (g *Graph) Inputs(places []int) []Value {
 // intern returns the one value that n stands for, folded if it is constant.
 func (g *Graph) intern(n node) Value {
 	newest, users := max(n.args[0], n.args[1], n.args[2]), 0
-	i := g.links[newest].firstUser
-	for ; i != 0 && g.nodes[i] != n; i = g.links[i].nextUser {
+	i := g.notes[newest].firstUser
+	for ; i != 0 && g.nodes[i] != n; i = g.notes[i].nextUser {
 		users++
 	}
 	folds := g.foldable(&n)
@@ -156,7 +162,7 @@ func (g *Graph) intern(n node) Value {
 	}
 	switch {
 	case i != 0:
-		g.steps[i] = min(g.steps[i], int32(g.Scope().Step))
+		g.notes[i].step = min(g.notes[i].step, g.step())
 		return Value{g, i}
 	case folds:
 		i = g.fold(n).id
@@ -166,7 +172,7 @@ func (g *Graph) intern(n node) Value {
 	if tabled {
 		g.known[n] = i
 	} else {
-		g.links[i].nextUser, g.links[newest].firstUser = g.links[newest].firstUser, i
+		g.notes[i].nextUser, g.notes[newest].firstUser = g.notes[newest].firstUser, i
 	}
 	return Value{g, i}
 }
@@ -174,14 +180,19 @@ func (g *Graph) intern(n node) Value {
 // reserve makes room for so many more nodes.
 func (g *Graph) reserve(n int) {
 	claimFor[node](n)
-	g.nodes, g.links = slices.Grow(g.nodes, n), slices.Grow(g.links, n)
-	g.origin, g.steps = slices.Grow(g.origin, n), slices.Grow(g.steps, n)
+	g.nodes, g.notes = slices.Grow(g.nodes, n), slices.Grow(g.notes, n)
+}
+
+// emptied returns an empty graph in the memory of g, which is no longer to be used.
+func (g *Graph) emptied() *Graph {
+	e := New()
+	e.nodes, e.notes = append(g.nodes[:0], e.nodes...), append(g.notes[:0], e.notes...)
+	return e
 }
 
 func (g *Graph) push(n node) Value {
-	g.nodes, g.links = push(g.nodes, n), push(g.links, link{})
-	g.origin = push(g.origin, int32(len(g.scopes)-1))
-	g.steps = push(g.steps, int32(g.Scope().Step))
+	g.nodes = push(g.nodes, n)
+	g.notes = push(g.notes, note{origin: int32(len(g.scopes) - 1), step: g.step()})
 	return Value{g, id(len(g.nodes) - 1)}
 }
 
@@ -193,6 +204,12 @@ type Value struct {
 
 // Valid reports whether v is not the zero Value.
 func (v Value) Valid() bool { return v.g != nil }
+
+// Key stands for a value among those of its graph. It is smaller, for use in maps.
+type Key int32
+
+// Key returns that of v, which may be the zero Value.
+func (v Value) Key() Key { return Key(v.id) }
 
 // Graph returns the graph that v belongs to.
 func (v Value) Graph() *Graph { return v.g }

@@ -24,7 +24,7 @@ func (v Value) Kinks(by ...Value) []Kink {
 	for _, i := range live(g.nodes, []id{v.id}) {
 		n := g.nodes[i]
 		a, b, c := Value{g, n.args[0]}, Value{g, n.args[1]}, Value{g, n.args[2]}
-		k := Kink{Scope: g.scopes[g.origin[i]]}
+		k := Kink{Scope: g.scopes[g.notes[i].origin]}
 		switch {
 		case n.kind != cellwise || !active[i]:
 			continue

@@ -28,9 +28,17 @@ func claimFor[T any](n int) {
 // push is append, for a list that grows with the model.
 func push[T any](list []T, item T) []T {
 	if len(list) == cap(list) {
-		claimFor[T](len(list) + len(list)/4)
+		list = grown(list)
 	}
 	return append(list, item)
+}
+
+// grown returns a full list with more room. It doubles for as long as memory matters less than copying.
+func grown[T any](list []T) []T {
+	const mostDoubled = 1 << 20
+	room := len(list) + max(8, min(len(list), mostDoubled), len(list)/4)
+	claimFor[T](room)
+	return append(make([]T, 0, room), list...)
 }
 
 // ClaimGradient claims what one evaluator needs for gradients, so that a fit without room for that never starts.

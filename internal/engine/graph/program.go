@@ -23,7 +23,7 @@ type Program struct {
 
 // Compile returns the program that computes the outputs. The graph stays usable.
 func (g *Graph) Compile(outputs ...Value) *Program {
-	p := &Program{scopes: g.scopes, steps: []int32{0}, origin: []int32{0}}
+	p := &Program{scopes: g.scopes}
 	ids := make([]id, len(outputs))
 	for i, v := range outputs {
 		if v.g != g {
@@ -34,8 +34,9 @@ func (g *Graph) Compile(outputs ...Value) *Program {
 	}
 	order, steps := g.schedule(ids)
 	p.source = list(g.tables, g.nodes, order, ids)
-	for _, i := range order {
-		p.steps, p.origin = append(p.steps, steps[i]), append(p.origin, g.origin[i])
+	p.steps, p.origin = make([]int32, len(order)+1), make([]int32, len(order)+1)
+	for k, i := range order {
+		p.steps[k+1], p.origin[k+1] = steps[i], g.notes[i].origin
 		if n := &g.nodes[i]; n.kind == input {
 			p.depends = append(p.depends, make([]bool, max(0, int(n.p)+1-len(p.depends)))...)
 			p.depends[n.p] = true
@@ -112,7 +113,7 @@ func (c *code) newMemory() []float64 {
 	mem := kernel.NewMemory(int(c.size + c.margin()))
 	for i := range c.nodes {
 		if n := &c.nodes[i]; n.kind == constant {
-			n.store(mem[c.at[i]:], c.constants[n.p].expand(n.shape))
+			c.constants[n.p].store(mem[c.at[i]:], n.shape)
 		}
 	}
 	return mem
