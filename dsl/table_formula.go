@@ -156,11 +156,11 @@ func (f *rowFormula) value(r syntax.Row) syntax.Cell {
 	if f.failed {
 		return syntax.Cell{}
 	}
-	var key strings.Builder
+	key := make([]byte, 0, 64)
 	for _, col := range f.columns {
-		key.WriteString(cellText(r.Cells[col]) + "\x00")
+		key = append(append(key, cellText(r.Cells[col])...), 0)
 	}
-	c, known := f.cells[key.String()]
+	c, known := f.cells[string(key)]
 	if known {
 		return c
 	}
@@ -170,7 +170,7 @@ func (f *rowFormula) value(r syntax.Row) syntax.Cell {
 		f.fail(f.at(r), "%s is not the same for all of the class %s", syntax.FormatExpr(f.expr), label).
 			Mendf("cut between classes, or treat this one apart with if(%s == %q, …)", f.names[i], label)
 	}
-	f.cells[key.String()] = c
+	f.cells[string(key)] = c
 	return c
 }
 

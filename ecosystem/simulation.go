@@ -25,8 +25,11 @@ type Simulation struct {
 }
 
 // Simulate lays the model out. Parameters that are not free are constants.
-func (m *Model) Simulate(free []int) (*Simulation, error) {
-	env := formula.NewEnv(graph.New(), m.Parameters, free)
+func (m *Model) Simulate(free []int) (*Simulation, error) { return m.SimulateOn(graph.New(), free) }
+
+// SimulateOn is Simulate on a graph that may hold other simulations. What it has in common with those, such as their past, is kept once.
+func (m *Model) SimulateOn(g *graph.Graph, free []int) (*Simulation, error) {
+	env := formula.NewEnv(g, m.Parameters, free)
 	world := &frame.World{Calendar: m.Calendar, Areas: m.Areas, Temperature: m.Temperature, Quirks: quirk.NewSet(m.Quirks)}
 	s := &Simulation{Model: m, Free: free, History: m.run(env, world)}
 	for _, c := range m.Components {

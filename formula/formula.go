@@ -97,6 +97,6 @@ func Value(x Expr, params []Parameter) (float64, error) {
 		params = nil
 	}
 	env := NewEnv(graph.New(), params, nil)
-	values, _ := env.Eval(x).Constant()
+	values, _ := x.build(&env).Constant()
 	return values[0], env.Problems.Err()
 }

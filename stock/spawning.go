@@ -65,7 +65,9 @@ func (sea *Sea) spawn(here frame.Here, s *Stock, early bool) []Brood {
 		}
 		survive := share.Mul(env.Eval(sp.Mortality).Neg().Exp())
 		kept := formula.Complement(formula.Clip(env.Eval(sp.WeightLoss)))
-		sea.thin(s, here.Area, formula.Complement(share).Add(survive), formula.Complement(share).Add(survive.Mul(kept)))
+		if survive != share || survive.Mul(kept) != share {
+			sea.thin(s, here.Area, formula.Complement(share).Add(survive), formula.Complement(share).Add(survive.Mul(kept)))
+		}
 	}
 	return broods
 }
@@ -116,9 +118,11 @@ func (sea *Sea) output(here frame.Here, s *Stock, sp *Spawning, share graph.Valu
 		parents = sea.Log.During(s, here.Area, *sp.At)
 	}
 	spawners := parents.Scale(share)
-	output := s.Cells(here.Env).With(formula.Number, spawners.Numbers).With(formula.Biomass, spawners.Biomass).
-		With(formula.Weight, parents.Weight()).Eval(sp.Output).Broadcast(s.Ages.Len(), s.Lengths.Len())
-	return graph.If(share, output, here.Graph.Scalar(0))
+	env := s.Cells(here.Env).With(formula.Number, spawners.Numbers).With(formula.Biomass, spawners.Biomass)
+	if sp.Output.Uses()&(formula.Weight.Uses()|formula.Sizes) != 0 {
+		env = env.With(formula.Weight, parents.Weight())
+	}
+	return graph.If(share, env.Eval(sp.Output).Broadcast(s.Ages.Len(), s.Lengths.Len()), here.Graph.Scalar(0))
 }
 
 // Hatch adds broods to their stocks, at the youngest age that any of those has.

@@ -41,6 +41,7 @@ func (a *app) loadToAdvise(f *adviceFlags, files []string, wrong ...error) (*dsl
 func (a *app) basisOf(f *adviceFlags, p *dsl.Project) (b *basis, err error) {
 	b = &basis{model: p.Model, results: report.Start(p)}
 	if !f.Fit {
+		a.takeCompiled() // advice lays out models of its own
 		if !fromParamFile(p) && len(p.Model.Estimated()) > 0 && len(p.Model.Components) > 0 {
 			b.results.Find(report.Caution, "This rests on the values in the model file, which may only be where a fit starts. Give --params results/params.csv, or --fit.")
 		}

@@ -36,7 +36,8 @@ type app struct {
 	// refused is what --strict makes of the warnings in the results. It ends a command that has done all else.
 	refused  error
 	overlays report.Overlays
-	saved    *batch.Batch // the command's runs, which it holds until it ends
+	compiled *study.Compiled // the model as the checks laid it out, until it is taken
+	saved    *batch.Batch    // the command's runs, which it holds until it ends
 }
 
 func newApp(ctx context.Context, args []string, stdout, stderr io.Writer) *app {
@@ -86,7 +87,15 @@ func (a *app) load(f *modelFlags) (*dsl.Project, error) {
 	if err != nil {
 		return nil, err
 	}
+	a.compiled = found.Compiled
 	return found.Project, nil
+}
+
+// takeCompiled hands over the model that load laid out. It is large, so the app keeps it no longer.
+func (a *app) takeCompiled() *study.Compiled {
+	c := a.compiled
+	a.compiled = nil
+	return c
 }
 
 // inspect is load, with all that the checks found.

@@ -51,7 +51,7 @@ func (a *app) inBatch(command string, m *modelFlags, f *batchFlags, p *dsl.Proje
 	}
 	if err == nil {
 		settings := m.settings()
-		settings.Batch = a.saved
+		settings.Batch, settings.Spare = a.saved, study.NewSpare(a.takeCompiled())
 		err = a.showing(command, settings, work)
 	}
 	if err != nil && a.ctx.Err() != nil {

@@ -7,7 +7,6 @@ import (
 	"shoal/cmd/internal/report"
 	"shoal/internal/base/diag"
 	"shoal/internal/project"
-	"shoal/internal/study"
 )
 
 type checkCommand struct{ modelFlags }
@@ -30,7 +29,7 @@ func (c *checkCommand) Run(a *app) error {
 		return err
 	}
 	a.printf("%s\n", found.Describe())
-	start, err := study.Simulate(project.Plan(p), false)
+	start, err := found.Compiled.Simulate(project.Plan(p), false)
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"shoal/cmd/internal/check"
 	"shoal/cmd/internal/report"
 	"shoal/dsl"
 	"shoal/internal/advice"
@@ -119,7 +118,7 @@ func (b *basis) warnOfGuesses(plan advice.Plan) error {
 	if err != nil {
 		return err
 	}
-	all, err := advice.Reliances(b.model, plan, check.Idle(sim))
+	all, err := advice.Reliances(b.model, plan, study.Ignored(sim))
 	for _, r := range all {
 		p := b.model.Parameters[r.Parameter]
 		b.results.Find(report.Caution, "No data inform %s = %.4g, yet the forecast rests on it: halving it changes the spawning biomass of %s in %d by %+.0f%%. Fix it at a value that you can defend.",

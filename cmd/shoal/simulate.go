@@ -48,7 +48,7 @@ func (c *simulateCommand) Run(a *app) error {
 	if err := report.Check(c.Out, p); err != nil {
 		return err
 	}
-	o, err := study.Simulate(project.Plan(p), c.Gradient)
+	o, err := a.takeCompiled().Simulate(project.Plan(p), c.Gradient)
 	if err != nil {
 		return err
 	}

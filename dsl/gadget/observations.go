@@ -102,6 +102,9 @@ func (d *dataset) read() *dataset {
 			times[t] = row.time
 			d.c.Times = append(d.c.Times, t)
 		}
+		if len(d.rows) == cap(d.rows) {
+			d.rows = slices.Grow(d.rows, len(d.rows)) // append grows a long list in too many small steps
+		}
 		d.rows, last = append(d.rows, row), t
 	})
 	if !good {

@@ -38,8 +38,10 @@ type outlook struct {
 	ofPast map[string]bool
 	// central is the inputs at the parameters' values, without noise.
 	central []float64
-	sweeps  map[int]*sweep    // by species; see unfished
-	shocks  *ecosystem.Shocks // nil unless random effects are carried on
+	sweeps  map[int]*sweep // by species; see unfished
+	// common is the graph of the long runs, which share the past. That folds into constants, and they are large.
+	common *graph.Graph
+	shocks *ecosystem.Shocks // nil unless random effects are carried on
 }
 
 // parent is a species with its recruitment.
@@ -64,9 +66,9 @@ type parent struct {
 func newOutlook(m *ecosystem.Model, plan Plan, drawn []int, years int) (*outlook, error) {
 	o := &outlook{
 		draft: draft{m, drawn}.clone(), Findings: &Findings{}, model: m, plan: plan, likeStated: plan.Like != 0,
-		species: m.Species(), first: FirstOpenYear(m.Calendar), ofPast: map[string]bool{}, sweeps: map[int]*sweep{},
+		species: m.Species(), first: FirstOpenYear(m.Calendar), ofPast: map[string]bool{}, sweeps: map[int]*sweep{}, common: graph.New(),
 	}
-	sim, err := o.simulate(ecosystem.Future{Pos: plan.Pos, Like: plan.Like})
+	sim, err := o.simulateOn(o.common, ecosystem.Future{Pos: plan.Pos, Like: plan.Like})
 	if err != nil {
 		return nil, err
 	}

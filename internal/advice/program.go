@@ -33,11 +33,15 @@ func (d *draft) yearly(name string, first, last int) (formula.Expr, int) {
 }
 
 func (d *draft) simulate(f ecosystem.Future) (*ecosystem.Simulation, error) {
+	return d.simulateOn(graph.New(), f)
+}
+
+func (d *draft) simulateOn(g *graph.Graph, f ecosystem.Future) (*ecosystem.Simulation, error) {
 	m, err := d.Forward(f)
 	if err != nil {
 		return nil, err
 	}
-	return m.Simulate(d.free)
+	return m.SimulateOn(g, d.free)
 }
 
 // outputs gathers the scalars that a program is to work out.

@@ -110,6 +110,7 @@ func Reference(ctx context.Context, m *ecosystem.Model, plan Plan, s Settings) (
 		}
 		all = append(all, points)
 		clear(o.sweeps) // a long run is large
+		o.common = graph.New()
 	}
 	return all, ctx.Err()
 }
@@ -332,7 +333,7 @@ func (s *sweep) newLongRun(recruits float64) (*longRun, error) {
 		number, _ := d.input("recruits", recruits)
 		future.Renewals[slices.Index(s.parents, s.subject)] = ecosystem.Renewal{Species: s.subject.Species, Number: number}
 	}
-	sim, err := d.simulate(future)
+	sim, err := d.simulateOn(s.common, future)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ package study
 
 import (
 	"math"
+	"sync/atomic"
 
 	"shoal/ecosystem"
 	"shoal/internal/engine/graph"
@@ -29,6 +30,26 @@ func Compile(m *ecosystem.Model) (*Compiled, error) {
 		return nil, err
 	}
 	return compiled(sim), nil
+}
+
+// Spare holds a compiled model for the first fit of it. No other may have it, since outcomes lay out more on its graph.
+type Spare struct{ held atomic.Pointer[Compiled] }
+
+// NewSpare returns one that holds c, whose model must not change.
+func NewSpare(c *Compiled) *Spare {
+	s := new(Spare)
+	s.held.Store(c)
+	return s
+}
+
+// compile is Compile, unless s holds that model. s may be nil.
+func (s *Spare) compile(m *ecosystem.Model) (*Compiled, error) {
+	if s != nil {
+		if c := s.held.Load(); c != nil && c.Model == m && s.held.CompareAndSwap(c, nil) {
+			return c, nil
+		}
+	}
+	return Compile(m)
 }
 
 func compiled(sim *ecosystem.Simulation) *Compiled {

@@ -1,6 +1,8 @@
 package study
 
 import (
+	"slices"
+
 	"shoal/internal/engine/graph"
 )
 
@@ -38,25 +40,18 @@ func (o *Outcome) OnBounds() []string {
 }
 
 func (o *Outcome) understocking() (total float64, years []int) {
-	const negligible = 1e-6 // of what was taken of the prey in that step and area: a fit that ends against the cap leaves such a trace
-	if len(o.Steps) == 0 || len(o.Web.Prey) == 0 {
+	shortages := Shortages(o.Simulation)
+	if shortages == nil {
 		return 0, nil
 	}
-	zero, excess := o.Env.Graph.Scalar(0), make([]graph.Value, len(o.Steps))
-	for i, m := range o.Steps {
-		excess[i] = zero
-		for _, feeding := range m.Feeding {
-			for _, prey := range o.Web.Prey {
-				over, taken := feeding.Excess(m.Here, prey).Sum(), zero
-				for _, p := range o.Web.Predators {
-					over, taken = over.Add(feeding.BeyondMaxF(m.Here, p, prey)), taken.Add(feeding.Consumption(m.Here, p, prey).Sum())
-				}
-				excess[i] = excess[i].Add(over.Mul(taken.Times(negligible).Less(over)))
-			}
+	missing := slices.Repeat([]graph.Value{o.Env.Graph.Scalar(0)}, len(o.Steps))
+	for _, s := range shortages {
+		for i, kg := range s.Missing {
+			missing[i] = missing[i].Add(kg)
 		}
 	}
-	reading := o.Read(o.Point, excess)
-	for i, v := range excess {
+	reading := o.Read(o.Point, missing)
+	for i, v := range missing {
 		if x := reading[v][0]; x > 0 {
 			total, years = total+x, append(years, o.Steps[i].Step.Year)
 		}

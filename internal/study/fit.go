@@ -27,6 +27,9 @@ type Settings struct {
 	// Checkpoint is set by Runs, for a run that is one search or chain. Fit finds its own.
 	Checkpoint search.Checkpoint
 
+	// Spare may hold the model, compiled already.
+	Spare *Spare
+
 	// Local makes the default search go to the nearest minimum, and try no other starts.
 	Local bool
 	// Reweighted says that the given weights are those that iterative reweighting chose for a like fit.
@@ -61,6 +64,11 @@ func Simulate(p Plan, gradient bool) (*Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
+	return c.Simulate(p, gradient)
+}
+
+// Simulate is [Simulate] for a plan whose model is compiled already.
+func (c *Compiled) Simulate(p Plan, gradient bool) (*Outcome, error) {
 	if p.Model.HasRandomEffects() {
 		return simulateMarginal(p, c, gradient)
 	}
@@ -72,7 +80,7 @@ func Fit(ctx context.Context, p Plan, s Settings) (*Outcome, error) {
 	if o, err := solve(ctx, p, s); o != nil || err != nil {
 		return o, err
 	}
-	c, err := Compile(p.Model)
+	c, err := s.Spare.compile(p.Model)
 	if err != nil {
 		return nil, err
 	}

@@ -10,11 +10,13 @@ import (
 
 // Ignored returns the free parameters, by their places in the model, that the score does not depend on at their values.
 // A fit leaves them at their starts. A model without a likelihood has none.
-func Ignored(sim *ecosystem.Simulation) []int {
-	c := compiled(sim)
+func Ignored(sim *ecosystem.Simulation) []int { return compiled(sim).Idle() }
+
+// Idle is [Ignored] for a model that is compiled already.
+func (c *Compiled) Idle() []int {
 	var all []int
 	for _, k := range c.ignored(c.Problem.Start()) {
-		all = append(all, sim.Free[k])
+		all = append(all, c.Free[k])
 	}
 	return all
 }

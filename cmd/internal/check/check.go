@@ -34,18 +34,21 @@ type Findings struct {
 	Project  *dsl.Project
 	Warnings []*diag.Problem
 	Remarks  []*diag.Problem
+	// Compiled is the model as it was laid out, for the work that follows.
+	Compiled *study.Compiled
 	tables   []formula.TableUse
 }
 
 // Inspect finds what looks wrong in a model. The error is for what stops it from running, and comes with empty findings.
 func Inspect(p *dsl.Project) (*Findings, error) {
-	sim, err := p.Model.Simulate(p.Model.Estimated())
+	c, err := study.Compile(p.Model)
 	if err != nil {
 		return &Findings{Project: p}, err
 	}
+	sim := c.Simulation
 	in := &inspection{Simulation: sim, project: p, start: p.Model.Values(sim.Free), misscaled: map[*likelihood.Component]bool{}}
 	in.quirks()
-	in.idleParameters()
+	in.idleParameters(c.Idle())
 	in.flatEffects()
 	in.shrinkingSpreads()
 	in.unstatedReferenceAges()
@@ -73,11 +76,10 @@ func Inspect(p *dsl.Project) (*Findings, error) {
 	in.Add(&diag.List{Problems: slices.Concat(sim.Env.Problems.Warnings(), sim.Env.Problems.Remarks())})
 	tables := sim.Env.Tables()
 	in.idleAreas(tables)
-	return &Findings{Project: p, Warnings: in.Warnings(), Remarks: in.Remarks(), tables: tables}, nil
+	return &Findings{Project: p, Warnings: in.Warnings(), Remarks: in.Remarks(), Compiled: c, tables: tables}, nil
 }
 
-func (in *inspection) idleParameters() {
-	idle := Idle(in.Simulation)
+func (in *inspection) idleParameters(idle []int) {
 	names := make([]string, len(idle))
 	for i, index := range idle {
 		names[i] = in.Model.Parameters[index].Name
@@ -86,6 +88,3 @@ func (in *inspection) idleParameters() {
 		in.Warnf(in.Model.Parameters[idle[0]].Pos, "the score does not depend on %s", diag.SomeOf(names)).Mendf("fix or remove what no data can estimate")
 	}
 }
-
-// Idle returns the free parameters that the score does not depend on.
-func Idle(sim *ecosystem.Simulation) []int { return study.Ignored(sim) }

@@ -8,10 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"shoal/fleet"
 	"shoal/internal/base/diag"
 	"shoal/internal/base/quirk"
 	"shoal/internal/engine/graph"
+	"shoal/internal/study"
 	"shoal/likelihood"
 	"shoal/stock"
 )
@@ -126,69 +126,21 @@ func (in *inspection) beyondReach(reach map[*stock.Stock]float64) {
 }
 
 // understocking warns, for each prey and fleet, of the years in which there was not enough to take.
-// The stocks that eat a prey share one warning, as do a fleet and its dead discards.
 func understocking(in *inspection) (needs []graph.Value, judge func()) {
-	var shortages []*shortage
-	for _, prey := range in.Model.Web.Prey {
-		hunted := &shortage{prey: prey}
-		for _, p := range in.Model.Web.Predators {
-			switch {
-			case p.Link(prey) == nil:
-			case p.Stock != nil:
-				hunted.predators = append(hunted.predators, p)
-			case p.Lands():
-				shortages = append(shortages, &shortage{prey: prey, predators: in.Model.Web.Killers([]*fleet.Predator{p})})
-			}
-		}
-		if hunted.predators != nil {
-			shortages = append(shortages, hunted)
-		}
-	}
+	shortages := study.Shortages(in.Simulation)
 	for _, s := range shortages {
-		s.layOut(in)
-		needs = append(needs, s.missing...)
+		needs = append(needs, s.Missing...)
 	}
 	return needs, func() {
 		for _, s := range shortages {
-			s.judge(in)
+			in.warnOfShortage(s)
 		}
 	}
 }
 
-// shortage is the biomass of a prey that some predators asked for and did not get.
-type shortage struct {
-	prey      *fleet.Prey
-	predators []*fleet.Predator
-	missing   []graph.Value // kg, by step
-}
-
-func (s *shortage) layOut(in *inspection) {
-	const rounding = 1e-12 // of the prey's biomass
-	const trace = 1e-6     // of what the predator took, such as a fit that ends against the cap leaves
-	for _, m := range in.Steps {
-		m.Doing("check", s.prey.Name)
-		total := m.Graph.Scalar(0)
-		for _, feeding := range m.Feeding {
-			for _, p := range s.predators {
-				taken := m.Graph.Scalar(0)
-				for _, link := range p.Diet {
-					taken = taken.Add(feeding.Consumption(m.Here, p, link.Prey).Sum())
-				}
-				for _, b := range feeding.Bites(p, s.prey) {
-					denied, least := b.Denied().Sum(), b.Fish.Biomass.Sum().Times(rounding).Max(taken.Times(trace))
-					total = total.Add(denied.Mul(least.Less(denied)))
-				}
-				beyond := feeding.BeyondMaxF(m.Here, p, s.prey)
-				total = total.Add(beyond.Mul(taken.Times(trace).Less(beyond)))
-			}
-		}
-		s.missing = append(s.missing, total)
-	}
-}
-
-func (s *shortage) judge(in *inspection) {
+func (in *inspection) warnOfShortage(s *study.Shortage) {
 	byYear := map[int]float64{}
-	for i, kg := range s.missing {
+	for i, kg := range s.Missing {
 		byYear[in.Steps[i].Step.Year] += in.reading[kg][0]
 	}
 	var years, names []string
@@ -197,11 +149,11 @@ func (s *shortage) judge(in *inspection) {
 			years = append(years, fmt.Sprintf("%d (%.3g kg)", year, byYear[year]))
 		}
 	}
-	for _, p := range s.predators {
+	for _, p := range s.Predators {
 		names = append(names, p.Name)
 	}
 	if len(years) > 0 {
-		in.Warnf(s.predators[0].Pos, "understocking at the start: there is too little %s for %s in %s", s.prey.Name, diag.SomeOf(names), diag.SomeOf(years)).
+		in.Warnf(s.Predators[0].Pos, "understocking at the start: there is too little %s for %s in %s", s.Prey.Name, diag.SomeOf(names), diag.SomeOf(years)).
 			Mendf("start with more fish, or check the units of the catch; a fit first looks for a start with enough")
 	}
 }
