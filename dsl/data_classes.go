@@ -157,10 +157,13 @@ func spansInData(key keyColumn, blank func(syntax.Row) bool, overlap func(a, b f
 	var spans []formula.Span
 	for _, r := range key.Rows {
 		s := key.span(r)
+		if valued[s] {
+			continue
+		}
 		if lines[s].Cells == nil {
 			lines[s], spans = r, append(spans, s)
 		}
-		valued[s] = valued[s] || !blank(r)
+		valued[s] = !blank(r)
 	}
 	slices.SortFunc(spans, compareSpans)
 	for i := 1; i < len(spans) && !key.failed; i++ {

@@ -24,8 +24,9 @@ type rowFormula struct {
 	// isCondition lets TRUE and FALSE be 1 and 0, which in an amount they are not.
 	isCondition bool
 	// choice is the condition and the branches of an `if` that is the whole formula, which may choose text or NA.
-	choice []*rowFormula
-	cells  map[string]syntax.Cell // by the texts of the cells that it reads, since they repeat
+	choice     []*rowFormula
+	cells      map[string]syntax.Cell // by the texts of the cells that it reads, since they repeat
+	calculator formula.Calculator
 }
 
 func (sh *sheet) rowFormula(e syntax.Expr) *rowFormula {
@@ -195,7 +196,7 @@ func (f *rowFormula) evaluate(r syntax.Row, end classEnd) syntax.Cell {
 		return syntax.Cell{}
 	}
 	bound, ok := f.b.bindFormula(e, 0, nil)
-	x, err := formula.Value(bound, nil)
+	x, err := f.calculator.Value(bound)
 	f.b.Add(err)
 	f.failed = !ok || err != nil
 	return syntax.Cell{Number: x, IsNumber: complete}

@@ -90,13 +90,28 @@ func Product(x, y Expr, more ...Expr) Expr { return Named("*").Of(append([]Expr{
 
 // Value works out a formula that uses no variables, at the parameters' present values.
 func Value(x Expr, params []Parameter) (float64, error) {
-	if c, ok := x.(Const); ok {
-		return float64(c), nil
-	}
 	if x.Uses()&Parameters == 0 {
 		params = nil
 	}
-	env := NewEnv(graph.New(), params, nil)
-	values, _ := x.build(&env).Constant()
-	return values[0], env.Problems.Err()
+	return (&Calculator{params: params}).Value(x)
+}
+
+// Calculator works out many formulas that use no variables or parameters, faster than Value. Its zero value is ready for use.
+type Calculator struct {
+	params []Parameter
+	env    Env
+	left   int // formulas until its graph is replaced, so that it stays small
+}
+
+// Value works out one.
+func (c *Calculator) Value(x Expr) (float64, error) {
+	if number, ok := x.(Const); ok {
+		return float64(number), nil
+	}
+	if c.left == 0 || c.env.Problems.Err() != nil {
+		c.env, c.left = NewEnv(graph.New(), c.params, nil), 100
+	}
+	c.left--
+	values, _ := x.build(&c.env).Constant()
+	return values[0], c.env.Problems.Err()
 }

@@ -20,6 +20,20 @@ type dimension struct {
 	attribute string
 	classes   expr // the attribute's value; nil if there is nothing to state
 	stated    bool // even data that have every class don't imply them
+	recent    int  // the class of the last row
+}
+
+// classOf returns the class of a row's label, or -1. Most rows have that of the row before, or the next.
+func (dim *dimension) classOf(label string) int {
+	names := dim.labels.Names
+	switch i := dim.recent; {
+	case i >= 0 && i < len(names) && names[i] == label:
+	case i+1 < len(names) && names[i+1] == label:
+		dim.recent++
+	default:
+		dim.recent = dim.labels.Index(label)
+	}
+	return dim.recent
 }
 
 func newDimension(what string, labels *scan.Labels) *dimension {

@@ -71,6 +71,7 @@ func (d *dataset) read() *dataset {
 	s, times := d.file, map[Time]int32{}
 	var labels [4]scan.Word
 	var last Time
+	d.rows = make([]observation, 0, min(s.Lines(), mostCells/10))
 	good := eachRow(s, d.layout(), func(pos diag.Pos) {
 		row, t := observation{line: int32(pos.Line)}, Time{Step: 1}
 		var experiment scan.Word
@@ -102,9 +103,6 @@ func (d *dataset) read() *dataset {
 			times[t] = row.time
 			d.c.Times = append(d.c.Times, t)
 		}
-		if len(d.rows) == cap(d.rows) {
-			d.rows = slices.Grow(d.rows, len(d.rows)) // append grows a long list in too many small steps
-		}
 		d.rows, last = append(d.rows, row), t
 	})
 	if !good {
@@ -117,11 +115,15 @@ func (d *dataset) read() *dataset {
 
 func (d *dataset) classify(row *observation, labels []scan.Word, experiment scan.Word) bool {
 	for i, dim := range d.dimensions {
-		class := dim.labels.Index(labels[i].Text)
+		class := dim.classOf(labels[i].Text)
 		if class < 0 && row.values != [3]float64{} { // a row of zeros loses nothing
 			d.skipped.suspect(labels[i], dim.kind())
 		}
-		if dim.shared && !d.owns(labels[i], dim.labels.Names...) || !d.within(labels[i].Pos, class >= 0, dim.unknown) {
+		if dim.shared && !d.owns(labels[i], dim.labels.Names...) {
+			return false
+		}
+		if class < 0 {
+			d.skip(labels[i].Pos, dim.unknown)
 			return false
 		}
 		if !dim.shared {

@@ -1,10 +1,11 @@
 package check
 
 import (
+	"encoding/binary"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -109,23 +110,26 @@ func (in *inspection) repeatedData() {
 func fingerprints(d *likelihood.Data) map[string]bool {
 	prints := map[string]bool{}
 	for _, s := range d.Samples {
-		totals := map[float64]float64{}
+		totals, class := make([]float64, len(s.Observed)), func(i int) float64 { return float64(i) }
+		if d.Lengths != nil {
+			totals, class = totals[:d.Lengths.Len()], d.Lengths.Mid
+		}
 		for i, x := range s.Observed {
-			key := float64(i)
-			if _, _, length := d.Cell(i); d.Lengths != nil {
-				key = d.Lengths.Mid(length)
-			}
 			if x > 0 {
-				totals[key] += x
+				totals[i%len(totals)] += x
 			}
 		}
-		var text strings.Builder
-		for _, key := range slices.Sorted(maps.Keys(totals)) {
-			_, _ = fmt.Fprintf(&text, " %g:%.9g", key, totals[key])
+		mark, classes := []byte(d.Layer+timeOf(s)), 0
+		for i, total := range totals {
+			if total > 0 {
+				mark = binary.LittleEndian.AppendUint64(mark, math.Float64bits(class(i)))
+				mark = strconv.AppendFloat(mark, total, 'e', 8, 64)
+				classes++
+			}
 		}
 		// One round number says nothing: many series hold a nominal 1.
-		if values := slices.Collect(maps.Values(totals)); len(values) > 1 || len(values) == 1 && math.Mod(math.Log10(values[0]), 1) != 0 {
-			prints[d.Layer+timeOf(s)+text.String()] = true
+		if classes > 1 || classes == 1 && math.Mod(math.Log10(floats.Sum(totals)), 1) != 0 {
+			prints[string(mark)] = true
 		}
 	}
 	return prints

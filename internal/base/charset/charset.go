@@ -26,6 +26,9 @@ var (
 
 // Decode returns the text that raw holds.
 func Decode(raw []byte) (string, error) {
+	if isPlain(raw) {
+		return string(raw), nil
+	}
 	if wide := wideEncoding(raw); wide != nil {
 		var err error
 		if raw, err = wide.NewDecoder().Bytes(raw); err != nil || bytes.ContainsRune(raw, utf8.RuneError) {
@@ -45,6 +48,16 @@ func Decode(raw []byte) (string, error) {
 		text = fromWindows1252(text)
 	}
 	return norm.NFC.String(text), nil
+}
+
+// isPlain reports whether raw has only printable ASCII, tabs and "\n", as most large tables do.
+func isPlain(raw []byte) bool {
+	for _, b := range raw {
+		if b-' ' > '~'-' ' && b != '\n' && b != '\t' {
+			return false
+		}
+	}
+	return true
 }
 
 // wideEncoding finds UTF-16 or UTF-32 by its mark, or UTF-16 by the zero bytes that ASCII has in it.

@@ -82,6 +82,10 @@ func (s *Scanner) EndsAbruptly() bool { return s.at == len(s.text) }
 // Pos returns the place of the next token.
 func (s *Scanner) Pos() diag.Pos {
 	s.Next()
+	return s.place()
+}
+
+func (s *Scanner) place() diag.Pos {
 	return diag.Pos{File: s.path, Line: s.line, Col: s.at - s.lineStart + 1}
 }
 
@@ -112,12 +116,41 @@ const longestToken = 1024
 
 // Peek returns the next token without consuming it. Its text is empty at the end.
 func (s *Scanner) Peek() Word {
-	pos := s.Pos()
-	end, last := s.at, min(len(s.text), s.at+longestToken)
-	for end < last && !isSpace(s.text[end]) && s.text[end] != ';' {
-		end++
+	text := s.token()
+	return Word{text, s.place()}
+}
+
+// token is Peek without the place, which most numbers never need.
+func (s *Scanner) token() string {
+	s.Next()
+	rest := s.text[s.at:min(len(s.text), s.at+longestToken)]
+	for i := range len(rest) {
+		if c := rest[i]; c == ';' || c <= ' ' && isSpace(c) {
+			return rest[:i]
+		}
 	}
-	return Word{s.text[s.at:end], pos}
+	return rest
+}
+
+// Lines returns how many lines are left, at most.
+func (s *Scanner) Lines() int { return strings.Count(s.text[s.at:], "\n") + 1 }
+
+// natural consumes the next token if it is a few digits, as most are.
+func (s *Scanner) natural() (n int, ok bool) {
+	const mostDigits = 9
+	text := s.token()
+	if text == "" || len(text) > mostDigits {
+		return 0, false
+	}
+	for i := range len(text) {
+		digit := text[i] - '0'
+		if digit > 9 {
+			return 0, false
+		}
+		n = 10*n + int(digit)
+	}
+	s.at += len(text)
+	return n, true
 }
 
 // Unexpected abandons reading, since found is not what was wanted.
@@ -140,12 +173,13 @@ func (s *Scanner) Unexpected(found Word, wanted string) {
 
 // Word consumes a token. what describes it, as in "a stock's name".
 func (s *Scanner) Word(what string) Word {
-	w := s.Peek()
-	if w.Text == "" {
-		s.Unexpected(w, what)
+	text := s.token()
+	if text == "" {
+		s.Unexpected(s.Peek(), what)
 	}
-	s.at += len(w.Text)
-	return w
+	col := s.at - s.lineStart + 1
+	s.at += len(text)
+	return Word{text, diag.Pos{File: s.path, Line: s.line, Col: col}}
 }
 
 // Accept consumes the next token if it is one of the keywords.
@@ -222,6 +256,9 @@ func Number(text string) (float64, bool) {
 
 // Float consumes a plain number.
 func (s *Scanner) Float() float64 {
+	if n, ok := s.natural(); ok {
+		return float64(n)
+	}
 	w := s.Word("a number")
 	x, ok := Number(w.Text)
 	if !ok {
@@ -232,12 +269,12 @@ func (s *Scanner) Float() float64 {
 
 // Int consumes a whole number.
 func (s *Scanner) Int() int {
-	w := s.Word("a whole number")
-	if n, err := strconv.ParseInt(w.Text, 10, 32); err == nil {
-		return int(n)
+	if n, ok := s.natural(); ok {
+		return n
 	}
+	w := s.Word("a whole number")
 	x, ok := Number(w.Text)
-	if !ok || x != math.Trunc(x) || math.Abs(x) > math.MaxInt32 {
+	if !ok || x != math.Trunc(x) || x < math.MinInt32 || x > math.MaxInt32 {
 		s.Unexpected(w, "a whole number")
 	}
 	return int(x)
