@@ -49,6 +49,7 @@ const (
 type skipLog struct {
 	order   []*skipped
 	entries map[skipKey]*skipped
+	recent  *skipped // the entry of the last row, which the next is likely to share
 	claimed map[skipKey]bool
 	tally   map[string]int // that of the component being read, by reason
 	labelLog
@@ -64,12 +65,14 @@ type skipped struct {
 }
 
 func (l *skipLog) add(pos diag.Pos, key skipKey) {
-	entry := l.entries[key]
-	if entry == nil {
-		entry = &skipped{skipKey: key, first: pos}
-		l.entries[key], l.order = entry, append(l.order, entry)
+	if l.recent == nil || l.recent.skipKey != key {
+		l.recent = l.entries[key]
 	}
-	entry.lines = append(entry.lines, pos.Line)
+	if l.recent == nil {
+		l.recent = &skipped{skipKey: key, first: pos}
+		l.entries[key], l.order = l.recent, append(l.order, l.recent)
+	}
+	l.recent.lines = append(l.recent.lines, pos.Line)
 	if l.tally != nil {
 		l.tally[cmp.Or(key.reason, "the name is not among the component's")]++
 	}

@@ -48,11 +48,15 @@ func (s *Shortage) in(m *likelihood.Moment) graph.Value {
 	total := m.Graph.Scalar(0)
 	for _, feeding := range m.Feeding {
 		for _, p := range s.Predators {
+			bites := feeding.Bites(p, s.Prey)
+			if bites == nil {
+				continue
+			}
 			taken := m.Graph.Scalar(0)
 			for _, link := range p.Diet {
 				taken = taken.Add(feeding.Consumption(m.Here, p, link.Prey).Sum())
 			}
-			for _, b := range feeding.Bites(p, s.Prey) {
+			for _, b := range bites {
 				denied, least := b.Denied().Sum(), b.Fish.Biomass.ColSums().Sum().Times(rounding).Max(taken.Times(trace))
 				total = total.Add(denied.Mul(least.Less(denied)))
 			}

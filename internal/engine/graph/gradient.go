@@ -12,15 +12,13 @@ type gradientCode struct {
 }
 
 func (p *Program) differentiate(limits tapeLimits) *gradientCode {
-	g := New()
-	g.reserve(3 * len(p.source.nodes))
-	outputs, inputs := p.reverse(g, make([]bool, len(p.source.nodes)))
-	if redo := p.recomputed(p.taped(g.nodes, outputs), limits); redo != nil {
-		g = g.emptied()
-		outputs, inputs = p.reverse(g, redo)
+	l, inputs := p.reverse()
+	order := live(l.nodes, l.outputs)
+	if redo := p.recomputed(p.taped(l.nodes, order), limits); redo != nil {
+		l.recompute(order, redo)
+		order = live(l.nodes, l.outputs)
 	}
-	l := &listing{g.tables, g.nodes, outputs}
-	l.prune()
+	l.renumber(l.nodes, order)
 	l.fuse()
 	a := newAllocator(l)
 	c := &gradientCode{code: a.finish(), inputs: inputs}
@@ -38,16 +36,17 @@ func (l *listing) firstSeed() int {
 	return len(l.nodes)
 }
 
-// reverse lays both passes out on an empty graph. Its outputs are the program's, and
+// reverse lays both passes out. Its outputs are the program's, and
 // then the derivatives by the returned inputs.
-func (p *Program) reverse(g *Graph, redo []bool) (outputs []id, inputs []int32) {
+func (p *Program) reverse() (both *listing, inputs []int32) {
 	forward := p.source
+	g := New()
 	g.tables = forward.tables
+	g.reserve(3 * len(forward.nodes))
 	for _, n := range forward.nodes[1:] {
 		g.push(n)
 	}
 	r := newReverser(g, func(_ id, n *node) bool { return n.kind == input })
-	r.redo = redo
 	var seeds []Value
 	cell := 0
 	for _, o := range forward.outputs {
@@ -59,12 +58,12 @@ func (p *Program) reverse(g *Graph, redo []bool) (outputs []id, inputs []int32) 
 		r.add(o, seeds[k])
 	}
 
-	outputs = slices.Clone(forward.outputs)
+	outputs := slices.Clone(forward.outputs)
 	for i := id(len(forward.nodes) - 1); i > 0; i-- {
 		r.propagate(i)
 		if n, d := &forward.nodes[i], r.adjoints[i]; n.kind == input && d.Valid() && !d.IsZero() {
 			outputs, inputs = append(outputs, d.id), append(inputs, n.p)
 		}
 	}
-	return outputs, inputs
+	return &listing{g.tables, g.nodes, outputs}, inputs
 }

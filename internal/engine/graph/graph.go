@@ -183,13 +183,6 @@ func (g *Graph) reserve(n int) {
 	g.nodes, g.notes = slices.Grow(g.nodes, n), slices.Grow(g.notes, n)
 }
 
-// emptied returns an empty graph in the memory of g, which is no longer to be used.
-func (g *Graph) emptied() *Graph {
-	e := New()
-	e.nodes, e.notes = append(g.nodes[:0], e.nodes...), append(g.notes[:0], e.notes...)
-	return e
-}
-
 func (g *Graph) push(n node) Value {
 	g.nodes = push(g.nodes, n)
 	g.notes = push(g.notes, note{origin: int32(len(g.scopes) - 1), step: g.step()})

@@ -43,14 +43,11 @@ type reverser struct {
 	g        *Graph
 	active   []bool  // it depends on something that a derivative is taken by
 	adjoints []Value // the objective's derivative by it, so far
-	redo     []bool  // it is recomputed, not stored
-	redone   []id
-	negate   bool // the adjoint being propagated has had its sign changed
+	negate   bool    // the adjoint being propagated has had its sign changed
 }
 
 func newReverser(g *Graph, wanted func(id, *node) bool) *reverser {
-	n := len(g.nodes)
-	return &reverser{g: g, active: g.reached(wanted), adjoints: make([]Value, n), redo: make([]bool, n), redone: make([]id, n)}
+	return &reverser{g: g, active: g.reached(wanted), adjoints: make([]Value, len(g.nodes))}
 }
 
 // reached marks some nodes and all that depend on them.
@@ -63,20 +60,7 @@ func (g *Graph) reached(from func(id, *node) bool) []bool {
 	return marked
 }
 
-// value returns forward node i for the backward pass to read.
-func (r *reverser) value(i id) Value {
-	if !r.redo[i] {
-		return Value{r.g, i}
-	}
-	if r.redone[i] == 0 {
-		n := r.g.nodes[i]
-		for k, a := range n.args {
-			n.args[k] = r.value(a).id
-		}
-		r.redone[i] = r.g.push(n).id
-	}
-	return Value{r.g, r.redone[i]}
-}
+func (r *reverser) value(i id) Value { return Value{r.g, i} }
 
 // add adds d to the adjoint of node i, summed over any sides that i was stretched along.
 func (r *reverser) add(i id, d Value) {

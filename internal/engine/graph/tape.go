@@ -16,10 +16,10 @@ var defaultTapeLimits = tapeLimits{cache: 2 << 20 / 8, memory: 256 << 20 / 8}
 // longestRedo bounds a chain of cheap operations from the tape to a recomputed value.
 const longestRedo = 8
 
-// taped marks the forward nodes that the backward pass in nodes reads.
-func (p *Program) taped(nodes []node, outputs []id) []bool {
+// taped marks the forward nodes that the backward pass reads, given the nodes of both passes and the order of the live ones.
+func (p *Program) taped(nodes []node, order []id) []bool {
 	read := make([]bool, len(p.source.nodes))
-	for _, i := range live(nodes, outputs) {
+	for _, i := range order {
 		for _, a := range nodes[i].args {
 			if int(i) >= len(read) && int(a) < len(read) && !nodes[a].leaf() {
 				read[a] = true
@@ -84,4 +84,36 @@ func (p *Program) betweenCheckpoints() []bool {
 		}
 	}
 	return redo
+}
+
+// recompute has the backward pass compute some forward nodes again, each just before it first reads it.
+// Those that are not in order are dropped.
+func (l *listing) recompute(order []id, redo []bool) {
+	forward, room := id(len(redo)), len(order)+len(redo)/2
+	claimFor[node](room)
+	nodes := append(make([]node, 0, room), l.nodes[:forward]...)
+	copies := make([]id, len(l.nodes)) // what the backward pass reads in the place of each node
+	var read func(i id) id
+	read = func(i id) id {
+		if i < forward && !redo[i] {
+			return i
+		}
+		if copies[i] == 0 {
+			n := l.nodes[i]
+			n.args = [3]id{read(n.args[0]), read(n.args[1]), read(n.args[2])}
+			copies[i], nodes = id(len(nodes)), push(nodes, n)
+		}
+		return copies[i]
+	}
+	for _, i := range order {
+		if i >= forward {
+			read(i)
+		}
+	}
+	for k, o := range l.outputs {
+		if o >= forward {
+			l.outputs[k] = copies[o]
+		}
+	}
+	l.nodes = nodes
 }
