@@ -69,6 +69,7 @@ func (c *Comparison) Fit(h *History, d *Data) Fit {
 	order := d.inTimeOrder()
 	atTime, areas := g.Scalar(0), 0
 	measure, strata := gadgetMeasure(h, c.Measure), c.strata(d)
+	var scored []Pair
 	for k, i := range order {
 		s := d.Samples[i]
 		modelled := predict(h, c.Source, d, s)
@@ -85,7 +86,8 @@ func (c *Comparison) Fit(h *History, d *Data) Fit {
 				continue
 			}
 		}
-		fit.Samples[i].Score = measure.Score(strata.withoutEmpty(p))
+		scored = append(scored, strata.withoutEmpty(p))
+		fit.Samples[i].Score = measure.Score(scored[len(scored)-1])
 		if m, ok := measure.(Lognormal); ok {
 			residuals, sd := m.conditioned(p)
 			fit.Samples[i].Errors, fit.Samples[i].ErrorSD = graph.If(p.Observed, residuals.Div(sd), g.Scalar(0)), sd
@@ -100,6 +102,9 @@ func (c *Comparison) Fit(h *History, d *Data) Fit {
 			fit.Score = fit.Score.Add(extra.atTime(p.Here, d, atTime, areas))
 			atTime, areas = g.Scalar(0), 0
 		}
+	}
+	if squares, ok := measure.(SumOfSquares); ok && squares.batches(d) {
+		fit.Score = squares.inBatches(g, scored)
 	}
 	return fit
 }
