@@ -104,3 +104,21 @@ year,biomass
 		x[i] = at
 	}
 }
+
+// Random effects need three. The second fleet asks for more than its highest F gives, and that F depends on its suitability.
+func TestSolvedCatchesHaveThreeDerivatives(t *testing.T) {
+	run := modeltest.Simulate(t, modeltest.Load(t, `time { years = 2000..2001 }
+param x = 1.3 in 0.1..5
+stock fish { ages = 1..2  weight = 2  mortality = 0.3  initial { number = 1000 } }
+fleet a { landings = 600 * x^2  instantaneous = true  catches fish { suitability = age / 2 } }
+fleet b { landings = 1e5  instantaneous = true  max_f = 0.5  catches fish { suitability = x + age } }`).Model)
+	g, y := run.Env.Graph, run.Steps[1].Start[0][0].Numbers.Sum()
+	for order := 1; order <= 3; order++ {
+		const x, h = 1.3, 1e-5
+		e := g.Compile(y).NewEvaluator()
+		above := e.Eval([]float64{x + h})[0]
+		want := (above - e.Eval([]float64{x - h})[0]) / (2 * h)
+		y = y.Derivatives(g.Input(0))[0]
+		modeltest.Near(t, fmt.Sprint("derivative ", order), run.Sum(y), want, 1e-7)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"shoal/dsl"
 	"shoal/internal/testkit/repo"
 )
 
@@ -14,6 +15,9 @@ func TestEveryWayOfRunningAgrees(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			c := compile(t, repo.Real(t, name))
 			checkMoves(t, c)
+			if name == "noba-capelin" { // its estimates lie against the cap on predation, a kink that differences would cross
+				c = compileWith(t, repo.Real(t, name), dsl.Options{Params: repo.Real(t, name+"/params.alt")})
+			}
 			checkSlopes(t, c)
 		})
 	}

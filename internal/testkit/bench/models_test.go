@@ -19,7 +19,12 @@ type compiled struct {
 
 func compile(tb testing.TB, path string) compiled {
 	tb.Helper()
-	project, err := dsl.Load(path, dsl.Options{})
+	return compileWith(tb, path, dsl.Options{})
+}
+
+func compileWith(tb testing.TB, path string, options dsl.Options) compiled {
+	tb.Helper()
+	project, err := dsl.Load(path, options)
 	if err != nil {
 		tb.Fatal(err)
 	}
