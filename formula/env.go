@@ -116,18 +116,28 @@ func (e Env) WithSpawning(spawning func(*SpawningBiomass) graph.Value) Env {
 
 // Eval lays x out on the graph. The result has the joint shape of the variables that x uses.
 func (e Env) Eval(x Expr) graph.Value {
-	e.branch = nil // the result is kept for other uses, so it must hold in every cell
+	if c, plain := x.(Const); plain {
+		return e.Graph.Scalar(float64(c))
+	}
 	uses := x.Uses()
-	if _, plain := x.(Const); plain || uses&Sizes != 0 {
-		return x.build(&e)
+	if uses&Sizes != 0 {
+		return e.layOut(x)
 	}
 	key := use{x, e.Setting(uses)}
 	value, ok := e.built[key]
 	if !ok {
-		value = x.build(&e)
+		value = e.layOut(x)
 		e.built[key] = value
 	}
 	return value
+}
+
+// layOut is apart from Eval, so that the environment is copied to the heap only if there is something to build.
+//
+//go:noinline
+func (e Env) layOut(x Expr) graph.Value {
+	e.branch = nil // the result is kept for other uses, so it must hold in every cell
+	return x.build(&e)
 }
 
 // Setting returns the present values of what a formula uses, but for the sizes of stocks.

@@ -84,9 +84,10 @@ func (in *inspection) occupied(d *likelihood.Data, fit likelihood.Fit, along axi
 			continue
 		}
 		samples = append(samples, s)
+		noted := make([]bool, len(modelled)) // by class, of which there are far fewer than cells
 		for cell, x := range modelled {
-			if x != 0 {
-				places[along.place(d, s, cell)] = true
+			if p := along.place(d, s, cell); x != 0 && !noted[p.class] {
+				places[p], noted[p.class] = true, true
 			}
 		}
 	}

@@ -1,5 +1,7 @@
 package graph
 
+import "shoal/internal/engine/kernel"
+
 const (
 	// coldAfter is how many nodes after its last use a buffer has probably left the cache.
 	coldAfter = 1500
@@ -12,7 +14,7 @@ const (
 func (a *allocator) prefetch() {
 	type need struct{ node, at int32 }
 	var needs []need
-	touched := map[int32]id{} // by offset
+	touched := make([]id, a.size/kernel.Lanes+1) // by the first vector of a matrix
 	for i := id(1); int(i) < len(a.nodes); i++ {
 		if a.first[i] == a.first[i+1] {
 			continue
@@ -20,10 +22,10 @@ func (a *allocator) prefetch() {
 		args := a.nodes[i].args
 		for _, used := range [...]id{args[0], args[1], args[2], i} {
 			if o := a.owner[used]; used != 0 && !a.nodes[o].vector() {
-				if last, ok := touched[a.at[o]]; !ok || i-last > coldAfter {
+				if last := touched[a.at[o]/kernel.Lanes]; last == 0 || i-last > coldAfter {
 					needs = append(needs, need{i, a.at[o]})
 				}
-				touched[a.at[o]] = i
+				touched[a.at[o]/kernel.Lanes] = i
 			}
 		}
 	}
