@@ -93,7 +93,7 @@ func (r *reverser) propagate(i id) {
 	a, b := n.args[0], n.args[1]
 	from := r.g.nodes[a].shape
 	switch {
-	case n.kind == guess:
+	case n.kind == guess: // the adjoint ends here
 	case n.kind == window:
 		r.add(a, d.window(from, -n.p, -n.q))
 	case n.kind == flip:
