@@ -110,12 +110,16 @@ type FitOptions struct {
 	// Seed fixes the result, whatever the number of Threads.
 	Seed    uint64
 	Threads int
+	// Effort, from 2 up, makes the search try that many times as many starts.
+	Effort int
 }
 
 // Fit is a fitted model.
 type Fit struct {
 	Score     float64
 	Converged bool
+	// Starts counts those that the search tried, and StartsAtBest those that came within 0.1% of Score.
+	Starts, StartsAtBest int
 	// Parameters holds the value of every parameter, estimated or not, by name.
 	Parameters map[string]float64
 	Components []Component
@@ -131,6 +135,7 @@ type Component struct {
 // Fit estimates the parameters. If ctx is cancelled it returns the best point so far.
 func (m *Model) Fit(ctx context.Context, o FitOptions) (*Fit, error) {
 	p := *m.project
+	p.Effort = o.Effort
 	if o.Reweight {
 		p.Scheme = dsl.IterativeWeights
 	}
@@ -139,6 +144,7 @@ func (m *Model) Fit(ctx context.Context, o FitOptions) (*Fit, error) {
 		return nil, err
 	}
 	fit := &Fit{Score: outcome.Score, Converged: outcome.Converged(), Parameters: map[string]float64{}, Warnings: slices.Clone(outcome.Warnings)}
+	fit.StartsAtBest, fit.Starts = outcome.StartsAtBest()
 	for _, p := range outcome.Model.Parameters {
 		fit.Parameters[p.Name] = p.Value
 	}

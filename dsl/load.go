@@ -47,6 +47,7 @@ type Project struct {
 	Params string
 
 	Stages    []search.Stage // nil for the default search
+	Effort    int            // see [search.Settings]
 	Scheme    Scheme
 	Weighting search.Weighting
 	MSE       *mse.Design // nil without an mse block

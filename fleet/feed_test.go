@@ -31,6 +31,15 @@ fleet b { landings = 3000  catches fish { suitability = 1 } }`)
 	modeltest.Near(t, "the excess", run.Sum(m.Feeding[0].Excess(m.Here, run.Web.Prey[0])), 2000, 1e-12)
 }
 
+// Only one length group is suitable, and it holds 2,000 kg.
+func TestStrainFollowsTheShareAskedFor(t *testing.T) {
+	for landings, share := range map[string]float64{"1000": 0.5, "6000": 3} {
+		run := simulate(t, `fleet a { landings = `+landings+`  catches fish { suitability = length > 20 } }`)
+		m := run.Steps[0]
+		modeltest.Near(t, "the strain of "+landings, run.Sum(m.Feeding[0].Strain(m.Here, run.Web.Prey[0])), math.Log1p(math.Pow(share, 4)), 1e-12)
+	}
+}
+
 func TestAPredatorHasATypeIIResponse(t *testing.T) {
 	run := simulate(t, `food krill { amount = 2000 }
 stock seal { lengths = 100..200  weight = 50  initial { number = 10 }

@@ -55,7 +55,8 @@ type descent struct {
 	at      iterate
 	model   *quadratic // nil until the first step
 	fences  fences
-	promise float64 // the gain that the slope promised for the last step
+	jumps   []string // the components that made them needed
+	promise float64  // the gain that the slope promised for the last step
 
 	// The descent has stalled when patience steps gain less than gain·(Unit + |f|).
 	patience int
@@ -87,6 +88,7 @@ func (d *descent) resume(p point, c *Curvature) {
 		d.at.z[k] = a.coordinate(p.x[a.index])
 	}
 	d.differentiate(&d.at)
+	d.sharpen()
 }
 
 // curvature hands over the model. The descent must be resumed before it goes on.
@@ -147,8 +149,12 @@ func (d *descent) minimize(b budget) verdict {
 	if d.at.f == inf {
 		return verdict{Stalled, "the gradient is not finite"}
 	}
+	if d.isSettled() {
+		return d.verdict()
+	}
 	mark, since, slight := d.at.f, 0, 0
 	for d.promise = inf; since < d.patience; {
+		_, d.run.standing = d.run.problem.parts(d.at.scores)
 		slope := d.slope()
 		if slope == 0 || (slope < d.Tolerance && d.promise < d.Tolerance*d.Tolerance/100*d.goal.size(d.at.f)) {
 			break
@@ -181,6 +187,24 @@ func (d *descent) minimize(b budget) verdict {
 			mark, since = d.at.f, 0
 		}
 	}
+	return d.verdict()
+}
+
+// isSettled reports whether a descent without a model begins at a minimum: the gradient passes its
+// test, and a step against it gains next to nothing. To learn the model would take hundreds of steps.
+func (d *descent) isSettled() bool {
+	start, slope := d.at, d.slope()
+	if d.model != nil || slope == 0 || slope >= min(d.Tolerance, tightTolerance) {
+		return false
+	}
+	if d.step(); start.f-d.at.f >= d.Tolerance*d.Tolerance*d.goal.size(start.f) {
+		return false
+	}
+	d.at, d.model = start, nil
+	return true
+}
+
+func (d *descent) verdict() verdict {
 	slope := d.slope()
 	if slope < d.Tolerance {
 		return verdict{Converged, fmt.Sprintf("the projected gradient is %.2g of the score, below %g", slope, d.Tolerance)}
@@ -221,6 +245,7 @@ func (d *descent) step() bool {
 	}
 	d.model.update(s, y)
 	d.at = next
+	d.sharpen()
 	return true
 }
 

@@ -25,7 +25,7 @@ func (s Descend) check() error {
 
 func (s Descend) search(r *run) verdict {
 	tolerance := cmp.Or(s.Tolerance, tightTolerance)
-	limit := r.allow(cmp.Or(s.MaxEvaluations, descendCalls))
+	limit := r.allow(cmp.Or(s.MaxEvaluations, r.settings.effort()*descendCalls))
 	d := newDescent(r, r.problem, BFGS{Tolerance: tolerance})
 	d.gain, d.enough = tolerance/10, s.Gain
 	// Only a descent that runs into the constraints needs them eased.
@@ -37,17 +37,21 @@ func (s Descend) search(r *run) verdict {
 		d.resume(r.best, warm)
 		v := d.minimize(limit)
 		if v.stop == Finished {
-			_, warm = r.slide(d.at.point, d.curvature(), r.share(limit, 2))
+			along := slide{at: d.at.point, learnt: d.curvature()}
+			along.finish(r, r.share(limit, 2))
 			d.done = nil
-			d.resume(r.best, warm)
+			d.resume(r.best, along.learnt)
 			v = d.minimize(limit)
 		}
 		d.conclude(v)
+		if r.jumps = d.jumps; v.stop == Converged {
+			r.jumps = nil
+		}
 		if v.stop != Stalled {
 			return v
 		}
 		before := r.best.score
-		c := newCompass(r, newAxes(r.problem, r.free, r.best.x))
+		c := newCompass(r, d.finestAxes(r.best.x))
 		for _, step := range []float64{1e-1, 1e-2, 1e-3, 1e-4, 1e-5} {
 			c.explore(r.best, step)
 		}

@@ -25,6 +25,16 @@ func (p Problem) violation(scores []float64) float64 {
 	return violation
 }
 
+// seedViolation is [Problem.Seed] for the violation.
+func (p Problem) seedViolation(_, seeds []float64) {
+	for i, c := range p.Components {
+		seeds[i] = 0
+		if c.Kind == Constraint {
+			seeds[i] = c.Weight
+		}
+	}
+}
+
 // Feasible reports whether the Constraint components are a negligible part of
 // the score: a thousandth.
 func (p Problem) Feasible(scores []float64) bool {

@@ -64,4 +64,16 @@ func (d *descent) fence(beyond iterate) {
 		return wall(d.goal.Score(d.run.evaluate(x).scores)) >= halfway
 	})]
 	d.fences = append(d.fences, fence{axis: k, upward: beyond.z[k] > d.at.z[k], steps: d.patience})
+	d.blame(beyond)
+}
+
+// blame notes the components that make a good part of a finite jump. A constraint is a wall, and is meant to be steep.
+func (d *descent) blame(beyond iterate) {
+	for i, c := range d.goal.Components {
+		here, _ := c.term(d.at.scores[i])
+		there, _ := c.term(beyond.scores[i])
+		if c.Kind != Constraint && there-here > (beyond.f-d.at.f)/4 && !slices.Contains(d.jumps, c.Name) {
+			d.jumps = append(d.jumps, c.Name)
+		}
+	}
 }

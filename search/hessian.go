@@ -23,7 +23,7 @@ type Uncertainty struct {
 	// without changing the score, and those whose error exceeds their whole range.
 	Undetermined []string
 	// Steep names those that would be undetermined, but that the score still has a slope
-	// in: the estimate sits at a jump or a kink, where curvature says nothing.
+	// in: the estimate sits at a jump or a kink, or against a constraint, where curvature says nothing.
 	Steep      []string
 	StdErrors  []float64     // one for each parameter; NaN for those named above
 	Kept       []int         // the other parameters, which index Covariance
@@ -65,10 +65,14 @@ func Hessian(ctx context.Context, p Problem, x []float64, threadCount int) (Unce
 	if err := p.From(x).check(); err != nil {
 		return Uncertainty{}, err
 	}
-	grad := make([]float64, len(x))
-	score := p.Score(p.New().Gradient(x, p.Seed, grad))
+	objective, grad, push := p.New(), make([]float64, len(x)), make([]float64, len(x))
+	scores := objective.Gradient(x, p.Seed, grad)
+	score := p.Score(scores)
 	if !finite(score) {
 		return Uncertainty{}, ErrNotFinite
+	}
+	if p.violation(scores) > 0 { // against a wall, whose push hides the slope of the rest
+		objective.Gradient(x, p.seedViolation, push)
 	}
 	var u Uncertainty
 	var inside []axis
@@ -93,7 +97,9 @@ func Hessian(ctx context.Context, p Problem, x []float64, threadCount int) (Unce
 	}
 	// The slope must matter to a likelihood, and be more than a converged search leaves.
 	notable := max(notableSlope, 2*tightTolerance*math.Abs(score))
-	u.summarise(p, inside, func(a axis) bool { return math.Abs(grad[a.index])*a.stretch(x[a.index]) > notable })
+	u.summarise(p, inside, func(a axis) bool {
+		return max(math.Abs(grad[a.index]), math.Abs(push[a.index]))*a.stretch(x[a.index]) > notable
+	})
 	return u, nil
 }
 

@@ -25,23 +25,25 @@ type savedSearch struct {
 
 // milestone is all of a run that outlasts a stage, or a temperature of annealing.
 type milestone struct {
-	Random                 []byte
-	Stages                 []StageResult
-	Best, Scores           []float64
-	Curvature              *Curvature
-	Worst                  float64
-	Slid                   bool
-	Annealing              *annealing
-	Evaluations, Gradients int
-	Moments                []Progress
-	NextMoment             int
+	Random                   []byte
+	Stages                   []StageResult
+	Best, Scores, Unrepaired []float64
+	Curvature                *Curvature
+	Worst                    float64
+	Slid                     bool
+	Jumps                    []string
+	Starts                   []Start
+	Annealing                *annealing
+	Evaluations, Gradients   int
+	Moments                  []Progress
+	NextMoment               int
 }
 
 func (r *run) milestone() milestone {
 	random, _ := r.source.MarshalBinary() // it never fails
 	return milestone{
 		Random: random, Stages: r.stages, Best: r.best.x, Scores: r.best.scores, Curvature: r.curvature,
-		Worst: r.worst, Slid: r.slid, Annealing: r.annealing,
+		Worst: r.worst, Slid: r.slid, Starts: r.starts, Jumps: r.jumps, Unrepaired: r.unrepaired, Annealing: r.annealing,
 		Evaluations: r.evaluations, Gradients: r.gradients, Moments: r.course.moments, NextMoment: r.course.next,
 	}
 }
@@ -58,6 +60,7 @@ func (r *run) returnTo(m milestone) bool {
 	}
 	r.stages, r.best, r.curvature = m.Stages, point{m.Best, m.Scores, was}, m.Curvature
 	r.worst, r.slid, r.annealing = m.Worst, m.Slid, m.Annealing
+	r.starts, r.jumps, r.unrepaired = m.Starts, m.Jumps, m.Unrepaired
 	r.evaluations, r.gradients, r.course = m.Evaluations, m.Gradients, course{m.Moments, m.NextMoment}
 	return true
 }
@@ -81,18 +84,18 @@ func openJournal(r *run) *journal {
 // behind reports whether there are calls left to repeat.
 func (j *journal) behind() bool { return j != nil && j.read < len(j.Calls) }
 
-// recall returns the saved scores of the next call, and fills in any gradient. It returns nil if there are none.
-func (j *journal) recall(x, grad []float64) []float64 {
+// recall returns the n saved scores of the next call, and fills in any gradient. It returns nil if there are none.
+func (j *journal) recall(x, grad []float64, n int) []float64 {
 	if !j.behind() {
 		return nil
 	}
-	call, n := j.Calls[j.read:], len(j.run.problem.Components)
-	if call[0] != digest(x, grad) { // another version takes other steps
+	saved := j.Calls[j.read:]
+	if saved[0] != digest(x, grad) { // another version takes other steps
 		j.forgetFrom(j.read)
 		return nil
 	}
-	copy(grad, call[1+n:])
-	return slices.Clone(call[1 : 1+n])
+	copy(grad, saved[1+n:])
+	return slices.Clone(saved[1 : 1+n])
 }
 
 func (j *journal) forgetFrom(place int) {
@@ -101,7 +104,8 @@ func (j *journal) forgetFrom(place int) {
 }
 
 // note takes each counted call, recalled or not. After an interruption the search leaves its path, so no more are kept.
-func (j *journal) note(x, scores, grad []float64) {
+func (j *journal) note(c call) {
+	x, scores, grad := c.x, c.scores, c.grad
 	switch {
 	case j == nil:
 	case j.behind():

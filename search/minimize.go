@@ -21,6 +21,8 @@ type Settings struct {
 	Stages  []Stage // nil means [Default]
 	Seed    uint64
 	Threads int // 0 means all cores
+	// Effort multiplies the starts that [Restarts] makes, and its and [Descend]'s default limits. 0 means 1.
+	Effort int
 	// Curvature, from the Result of a similar problem, saves most of the work of a warm start.
 	Curvature *Curvature
 	// Progress is called as each stage starts and every few evaluations.
@@ -31,6 +33,8 @@ type Settings struct {
 	// Checkpoint, if set, lets [Minimize] carry on after a stop. It serves one search, so [Reweight] leaves it to its Runner.
 	Checkpoint Checkpoint
 }
+
+func (s Settings) effort() int { return max(s.Effort, 1) }
 
 // Progress is the state of a search at one moment.
 type Progress struct {
@@ -77,6 +81,8 @@ type Result struct {
 	Scores []float64 // unweighted, by component
 	// Restored has the places of the parameters that the search moved, and put back at their starts since the score ignores them.
 	Restored []int
+	// Jumps names the components whose scores jump near Point, where that kept the gradient from vanishing.
+	Jumps []string
 	// Converged is true if the last stage's test holds at Point. Test states
 	// that test, or says why the search ended without it.
 	Converged   bool
@@ -86,6 +92,7 @@ type Result struct {
 	// away, so they do not depend on the number of threads.
 	Evaluations, Gradients int
 	Stages                 []StageResult
+	Starts                 []Start    // of the last [Restarts]
 	Course                 []Progress // a few hundred moments at most, for a plot
 	Curvature              *Curvature `json:"-"` // nil if no stage used gradients
 }
@@ -154,10 +161,10 @@ func Minimize(ctx context.Context, p Problem, s Settings) (Result, error) {
 	}
 	restored := r.restore()
 	return Result{
-		Point: r.best.x, Score: r.best.score, Scores: r.best.scores, Restored: restored,
+		Point: r.best.x, Score: r.best.score, Scores: r.best.scores, Restored: restored, Jumps: r.jumps,
 		Converged: last.stop == Converged, Test: last.reason, Interrupted: last.stop == Interrupted,
 		Evaluations: r.evaluations, Gradients: r.gradients,
-		Stages: r.stages, Course: r.course.moments, Curvature: r.curvature,
+		Stages: r.stages, Starts: r.judgeStarts(), Course: r.course.moments, Curvature: r.curvature,
 	}, nil
 }
 

@@ -38,6 +38,13 @@ type Incremental interface {
 	Keep()
 }
 
+// Strained is an optional extension of [Objective], for constraints that can be felt before they are broken.
+type Strained interface {
+	// WithStrain returns another objective, or nil, which gives one more score after the components'.
+	// That is smooth, next to 0 far from the constraints, and about 1 for each that is just met.
+	WithStrain() Objective
+}
+
 // Parameter is one estimated parameter.
 type Parameter struct {
 	Name                string

@@ -22,6 +22,7 @@ func (s Repair) search(r *run) verdict {
 	if r.problem.Feasible(r.best.scores) {
 		return verdict{Finished, "the start needs no repair"}
 	}
+	r.unrepaired = r.best.x
 	r.repair(r.best, r.allow(cmp.Or(s.MaxEvaluations, repairCalls)))
 	switch {
 	case r.ctx.Err() != nil:
@@ -57,14 +58,7 @@ func (r *run) repair(p point, limit budget) point {
 func (r *run) leap(p point) point {
 	axes := newAxes(r.problem, r.free, p.x)
 	grad := make([]float64, len(p.x))
-	r.differentiate(p.x, func(_, seeds []float64) {
-		for i, c := range r.problem.Components {
-			seeds[i] = 0
-			if c.Kind == Constraint {
-				seeds[i] = c.Weight
-			}
-		}
-	}, grad)
+	r.differentiate(p.x, r.problem.seedViolation, grad)
 	direction := make([]float64, len(axes))
 	for k, a := range axes {
 		x, q, g := p.x[a.index], r.problem.Parameters[a.index], grad[a.index]

@@ -3,16 +3,16 @@ package search
 import (
 	"cmp"
 	"fmt"
-	"math"
+	"slices"
 )
 
-// Restarts looks for the best of several minima. It makes a rough descent from
-// the start, and more from repaired random points around it, until two of them
-// agree on the best score to a ten-thousandth. Follow it with [Descend].
+// Restarts looks for the best of several minima. It makes rough descents side by side, from each [Origin], and gives up those
+// that can't catch up. It ends when those that reach the best score outnumber the others by four, or its effort is spent.
+// It does nothing if the start is at a minimum, unless [Settings.Effort] is above 1. Follow it with [Descend].
 type Restarts struct {
 	MaxEvaluations int     // 30000; a gradient counts as one
-	Starts         int     // 4 at most
-	Spread         float64 // 0.3: the standard deviation of the starts, as a relative change
+	Starts         int     // 32 at most
+	Spread         float64 // 0.3: the standard deviation of the nearest starts, as a relative change; others have up to three times that
 }
 
 // Method returns "restarts".
@@ -23,38 +23,50 @@ func (s Restarts) check() error {
 		setting{"the number of starts", float64(s.Starts), inf}, setting{"the spread", s.Spread, inf})
 }
 
+// Start is one descent of [Restarts].
+type Start struct {
+	Origin Origin
+	Score  float64 // where it ended, or was given up; +Inf if it could not begin
+	Best   bool    // it ended within a thousandth of the search's score
+}
+
 func (s Restarts) search(r *run) verdict {
-	limit := r.allow(cmp.Or(s.MaxEvaluations, restartCalls))
-	starts, spread := cmp.Or(s.Starts, mostStarts), cmp.Or(s.Spread, startSpread)
-	start, axes := r.best, newAxes(r.problem, r.free, r.best.x)
-	least, each := inf, limit.limit
-	for k := range starts {
-		if v, over := r.spent(limit); over {
-			return v
-		}
-		from, c := start, r.curvature
-		if k > 0 {
-			x := r.shifted(start.x, axes, func(int) float64 { return spread * r.rng.NormFloat64() })
-			if from, c = r.evaluate(x), nil; from.score == inf {
-				continue
-			}
-			from = r.repair(from, r.share(limit, repairShare))
-		}
-		before := r.calls()
-		end, c := r.slide(from, c, r.allow(min(each, limit.end-before)))
-		if k == 0 {
-			each = lostGrace + lostFactor*(r.calls()-before)
-		}
-		agreed := math.Abs(end.score-least) <= roughGain*r.problem.size(end.score)
-		if end.score < least {
-			least, r.curvature, r.slid = end.score, c, true
-		}
-		if agreed && r.ctx.Err() == nil {
-			return verdict{Finished, fmt.Sprintf("two of %d starts agree on the best score", k+1)}
+	effort := r.settings.effort()
+	limit := r.allow(cmp.Or(s.MaxEvaluations, effort*restartCalls))
+	from := newOrigins(r, cmp.Or(s.Spread, startSpread))
+	if r.starts = nil; effort == 1 && r.ctx.Err() == nil && from.startIsMinimum() {
+		r.slid = true
+		return verdict{Finished, "the start is at a minimum, so no other was tried"}
+	}
+	c := newContest(r, from, limit, cmp.Or(s.Starts, effort*mostStarts))
+	c.hold()
+	if r.starts = c.starts(); c.winner != nil {
+		c.winner.finish(r, limit)
+		r.curvature, r.slid = c.winner.learnt, r.problem.agree(r.problem.Score(c.winner.at.scores), r.best.score)
+	}
+	if v, over := r.spent(limit); over {
+		return v
+	}
+	return verdict{Finished, fmt.Sprintf("%d starts were tried", len(r.starts))}
+}
+
+// agree reports whether two scores are taken for the same minimum.
+func (p Problem) agree(score, best float64) bool { return score-best <= agreement*p.size(best) }
+
+// judgeStarts marks the starts that reached the search's score. The best of them is the one that was carried on.
+func (r *run) judgeStarts() []Start {
+	starts, first := slices.Clone(r.starts), 0
+	for i, s := range starts {
+		if s.Score < starts[first].Score {
+			first = i
 		}
 	}
-	if r.ctx.Err() != nil {
-		return interrupted
+	for i := range starts {
+		if i == first {
+			starts[i].Score = r.best.score
+		}
+		starts[i].Score = max(starts[i].Score, r.best.score) // eased constraints may have flattered it
+		starts[i].Best = r.problem.agree(starts[i].Score, r.best.score)
 	}
-	return verdict{Finished, fmt.Sprintf("no two of %d starts agree on the best score, so there may be a better minimum", starts)}
+	return starts
 }

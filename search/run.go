@@ -36,15 +36,21 @@ type run struct {
 	journal  *journal
 	workers  []*worker // made when first needed; the first is the calling goroutine's
 
-	stages    []StageResult // those that have ended
-	method    string
-	phase     int
-	free      []int // the parameters that move in this phase
-	best      point
-	curvature *Curvature // what is known of the shape at best
-	worst     float64    // the largest violation of the constraints that was seen
-	slid      bool       // best comes from a descent with the constraints eased
-	annealing *annealing // nil outside that stage
+	stages     []StageResult // those that have ended
+	method     string
+	phase      int
+	free       []int // the parameters that move in this phase
+	best       point
+	curvature  *Curvature // what is known of the shape at best
+	worst      float64    // the largest violation of the constraints that was seen
+	slid       bool       // best is at a minimum within the constraints, which need no easing
+	annealing  *annealing // nil outside that stage
+	unrepaired []float64  // the start of Repair, during the stage after it
+	jumps      []string   // that held the last Descend back
+	starts     []Start    // of the last Restarts
+
+	standing float64    // where a descent stands, without the constraints
+	relay    func(call) // in a lane, takes each call in the journal's place
 
 	evaluations, gradients int
 	course                 course
@@ -70,8 +76,7 @@ func newRun(ctx context.Context, p Problem, s Settings) (*run, error) {
 			return nil, fmt.Errorf("%w: component %q scores %g", ErrNotFinite, c.Name, scores[i])
 		}
 	}
-	r.evaluations++
-	if r.record(x, scores, nil) == inf {
+	if r.record(call{x: x, scores: scores}) == inf {
 		return nil, ErrNotFinite
 	}
 	r.problem.unit = p.unitAt(r.worker(0), r.best.scores)
@@ -100,6 +105,9 @@ func (r *run) runStage(stage Stage) {
 		r.mark()
 	}
 	v := stage.search(r)
+	if _, repairs := stage.(Repair); !repairs {
+		r.unrepaired = nil
+	}
 	r.mark()
 	record := StageResult{
 		Method: stage.Method(), Phase: r.phase,
@@ -116,6 +124,9 @@ func (r *run) runStage(stage Stage) {
 
 // calls counts evaluations and gradients alike, as limits do.
 func (r *run) calls() int { return r.evaluations + r.gradients }
+
+// effort is the work so far, in evaluations.
+func (r *run) effort() int { return r.evaluations + gradientCost*r.gradients }
 
 // budget is a limit on the calls of one stage.
 type budget struct{ limit, end int }
@@ -138,27 +149,35 @@ func (r *run) spent(b budget) (verdict, bool) {
 
 // evaluate scores x.
 func (r *run) evaluate(x []float64) point {
-	scores := r.journal.recall(x, nil)
+	scores := r.recall(x, nil)
 	if scores == nil {
 		scores = slices.Clone(r.worker(0).Scores(x))
 	}
-	r.evaluations++
-	return point{slices.Clone(x), scores, r.record(x, scores, nil)}
+	return point{slices.Clone(x), scores, r.record(call{x: x, scores: scores})}
 }
 
 // differentiate scores x and writes the gradient for the given seeds to grad.
 func (r *run) differentiate(x []float64, seed func(scores, seeds []float64), grad []float64) point {
-	scores := r.journal.recall(x, grad)
+	scores := r.recall(x, grad)
 	if scores == nil {
 		scores = slices.Clone(r.worker(0).Gradient(x, seed, grad))
 	}
-	r.gradients++
-	return point{slices.Clone(x), scores, r.record(x, scores, grad)}
+	return point{slices.Clone(x), scores, r.record(call{x, scores, grad})}
 }
 
-// record takes note of a counted call and returns its objective.
-func (r *run) record(x, scores, grad []float64) float64 {
+func (r *run) recall(x, grad []float64) []float64 {
+	return r.journal.recall(x, grad, len(r.problem.Components))
+}
+
+// record counts a call and returns its objective.
+func (r *run) record(c call) float64 {
 	const progressEvery = 16
+	x, scores := c.x, c.scores[:len(r.problem.Components)] // a lane may have the strain too
+	if c.grad == nil {
+		r.evaluations++
+	} else {
+		r.gradients++
+	}
 	score := r.problem.Score(scores)
 	if r.settings.Evaluated != nil {
 		r.settings.Evaluated(Evaluation{r.calls(), x, scores, score})
@@ -173,7 +192,11 @@ func (r *run) record(x, scores, grad []float64) float64 {
 	if r.settings.Progress != nil && r.calls()%progressEvery == 0 {
 		r.settings.Progress(r.progress())
 	}
-	r.journal.note(x, scores, grad)
+	if r.relay != nil {
+		r.relay(c)
+	} else {
+		r.journal.note(c)
+	}
 	return score
 }
 

@@ -19,13 +19,14 @@ type savedAxis struct {
 	Index         int
 	Shape         shape
 	Scale, Lo, Hi float64
+	Zoom          float64 // 0 in older runs, for 1
 }
 
 // GobEncode lets a Result be saved, so that a warm start is the same in another process.
 func (c *Curvature) GobEncode() ([]byte, error) {
 	saved := savedCurvature{Names: c.names, Inverse: mat.DenseCopyOf(c.inverse).RawMatrix().Data}
 	for _, a := range c.axes {
-		saved.Axes = append(saved.Axes, savedAxis{Index: a.index, Shape: a.shape, Scale: a.scale, Lo: a.lo, Hi: a.hi})
+		saved.Axes = append(saved.Axes, savedAxis{Index: a.index, Shape: a.shape, Scale: a.scale, Lo: a.lo, Hi: a.hi, Zoom: a.zoom})
 	}
 	var data bytes.Buffer
 	err := gob.NewEncoder(&data).Encode(saved)
@@ -44,7 +45,7 @@ func (c *Curvature) GobDecode(data []byte) error {
 	}
 	*c = Curvature{names: saved.Names, inverse: mat.NewSymDense(n, saved.Inverse)}
 	for _, a := range saved.Axes {
-		c.axes = append(c.axes, axis{index: a.Index, shape: a.Shape, scale: a.Scale, lo: a.Lo, hi: a.Hi})
+		c.axes = append(c.axes, axis{index: a.Index, shape: a.Shape, scale: a.Scale, lo: a.Lo, hi: a.Hi, zoom: max(a.Zoom, 1)})
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ type axis struct {
 	index  int // of the parameter
 	shape  shape
 	scale  float64
+	zoom   float64 // multiplies z
 	lo, hi float64 // bounds of the coordinate
 }
 
@@ -25,7 +26,7 @@ const (
 )
 
 func newAxis(index int, q Parameter, x float64) axis {
-	a := axis{index: index}
+	a := axis{index: index, zoom: 1}
 	width := q.Upper - q.Lower
 	switch {
 	case q.Log:
@@ -36,12 +37,13 @@ func newAxis(index int, q Parameter, x float64) axis {
 			floor = min(floor, scalesOverStart*math.Abs(q.Start))
 		}
 		a.shape, a.scale = ratio, max(math.Abs(x)/linearShare, floor)
-	case finite(width):
-		a.scale = min(width/stepsInRange, max(math.Abs(x), 1))
 	default:
 		a.scale = max(math.Abs(x), 1)
 	}
-	a.bound(q)
+	if a.bound(q); a.lo < a.hi {
+		a.zoom = max(stepsInRange/(a.hi-a.lo), 1)
+		a.bound(q)
+	}
 	return a
 }
 
@@ -52,21 +54,21 @@ func (a *axis) bound(q Parameter) {
 func (a axis) coordinate(x float64) float64 {
 	switch a.shape {
 	case logarithmic:
-		return clamp(math.Log(max(x, 0)), -logLimit, logLimit)
+		return a.zoom * clamp(math.Log(max(x, 0)), -logLimit, logLimit)
 	case ratio:
-		return clamp(math.Asinh(x/a.scale), -logLimit, logLimit)
+		return a.zoom * clamp(math.Asinh(x/a.scale), -logLimit, logLimit)
 	}
-	return x / a.scale
+	return a.zoom * x / a.scale
 }
 
 // value inverts coordinate, and lands exactly on the bounds.
 func (a axis) value(z float64, q Parameter) float64 {
-	x := z * a.scale
+	x := z / a.zoom * a.scale
 	switch a.shape {
 	case logarithmic:
-		x = math.Exp(z)
+		x = math.Exp(z / a.zoom)
 	case ratio:
-		x = math.Sinh(z) * a.scale
+		x = math.Sinh(z/a.zoom) * a.scale
 	}
 	switch {
 	case z <= a.lo && finite(q.Lower) && (!q.Log || q.Lower > 0):
@@ -81,11 +83,11 @@ func (a axis) value(z float64, q Parameter) float64 {
 func (a axis) stretch(x float64) float64 {
 	switch a.shape {
 	case logarithmic:
-		return x
+		return x / a.zoom
 	case ratio:
-		return math.Hypot(x, a.scale)
+		return math.Hypot(x, a.scale) / a.zoom
 	}
-	return a.scale
+	return a.scale / a.zoom
 }
 
 // newAxes returns the axes of the free parameters, scaled for a search near x.
@@ -102,7 +104,7 @@ func newAxes(p Problem, free []int, x []float64) []axis {
 func gadgetAxes(p Problem, free []int, x []float64, scaled bool) []axis {
 	axes := make([]axis, len(free))
 	for k, i := range free {
-		a := axis{index: i, scale: 1}
+		a := axis{index: i, scale: 1, zoom: 1}
 		if p.Parameters[i].Log {
 			a.shape = logarithmic
 		} else if scaled && x[i] != 0 {

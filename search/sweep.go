@@ -90,7 +90,7 @@ func (s *sweeper) recall() {
 		if t == nil {
 			return
 		}
-		t.scores = s.run.journal.recall(t.x, nil)
+		t.scores = s.run.recall(t.x, nil)
 		s.settle()
 		s.ahead = nil
 	}
@@ -158,8 +158,7 @@ func (s *sweeper) take() *trial {
 func (s *sweeper) settle() {
 	for len(s.ahead) > 0 && s.ahead[0].scores != nil {
 		t, m := s.ahead[0], &s.moves[s.ahead[0].move]
-		s.run.evaluations++
-		score := s.run.record(t.x, t.scores, nil)
+		score := s.run.record(call{x: t.x, scores: t.scores})
 		m.tried, m.rise = true, score-s.at.score
 		if m.taken = m.rise < m.slack; m.taken {
 			s.at = point{t.x, t.scores, score}

@@ -9,7 +9,8 @@ const (
 	leastScale      = 1e-2 // and at least below this, or else a start at 0 could not move
 	scalesInRange   = 1000 // but that floor is at most a thousandth of the range, for parameters in small units
 	scalesOverStart = 1e7  // and at most this many times the start, or a catchability of 1e-12 could not be told from 0
-	stepsInRange    = 8    // on a linear axis, so that a step of 1 doesn't cross most of the range
+	farBelow        = 100  // its axis's scale: a parameter that still matters there gets a narrower one
+	stepsInRange    = 8    // at least, or a step of 1 could throw a parameter with narrow bounds onto one of them, and onto a plateau
 	logLimit        = 690  // keeps exp(z) finite and above 0
 )
 
@@ -36,25 +37,43 @@ const (
 
 // Constraints.
 const (
-	negligible  = 1e-3  // of the rest of the score: a violation that small is left to the descent
+	negligible  = 1e-3  // of the rest of the score: a violation that small is left to the descent, and a strain that small is dropped
 	repairCalls = 5000  // ends a repair that crawls
 	firstLeap   = 64    // repair tries 1/64 first and doubles it, so as to end near the start
 	poorLeap    = 0.99  // a leap that leaves this share of the violation is followed by a coordinate search
 	poorRepair  = 0.999 // and if both leave this much, repair gives up
 	repairShare = 10    // a random start may spend a tenth of the calls left on repair, so that a hopeless one costs little
 	slideShare  = 3     // and each eased descent a third, so that some are left for the tighter ones
-	easedCost   = 1e6   // times the rest of the score, for the worst violation: less lets descents stray, more keeps the wall steep
+	easedCost   = 1e3   // times the rest of the score, for the worst violation: less lets descents stray, more keeps the wall steep
 	tightening  = 100   // of eased constraints at a time: less takes more descents, more starts each further from its minimum
+
+	strainCost      = 2e-3 // of F for a strain of 1, at first: less lets a descent through the wall, more bends its path and takes longer
+	strainFade      = 10   // of that cost at a time
+	steeredGain     = 1e-2 // of F: ends each such descent, whose minimum is only a stage on the way
+	steeredPatience = 15   // steps that may gain less than that
 )
 
-// Restarts and weighting runs.
+// Restarts. An effort is counted in evaluations.
 const (
+	gradientCost   = 3      // about, in evaluations
 	roughGain      = 1e-4   // of F: ends a descent that only has to show which minimum it leads to
-	restartCalls   = 30_000 // with mostStarts, trades time against the chance of a better minimum
-	mostStarts     = 4      // two agree at once where there is one minimum, so only hard problems pay for more
-	startSpread    = 0.3    // wider starts reach other minima, and need more repair
-	lostFactor     = 6      // a start is cut at this many times the first's calls, since one could cost more than the rest of a fit
-	lostGrace      = 300    // calls on top of that, since a warm first start takes very few
+	agreement      = 1e-3   // of F: such descents end this far apart in a flat or kinked minimum
+	agreeingStarts = 4      // more than the others, to end the search: two often agree on a false minimum
+	mostStarts     = 32     // enough to find a minimum that one start in ten leads to, 29 times in 30
+	restartEffort  = 18_000 // after which no start is begun: it trades time against the chance of a better minimum
+	restartCalls   = 30_000 // ends the starts that are running then
+	startSpread    = 0.3    // wider starts reach other minima, and more of them are lost
+	widestStart    = 3      // times that
+	sideBySide     = 2      // starts at a time: more use more cores, but are begun knowing less, and so waste more
+	turnEffort     = 24     // between looks at each other: less wakes threads more often, more runs losers for longer
+	chase          = 8      // a start may take this many times the span of its pace to catch up: less drops slow winners
+	mostValleys    = 4      // around the best minimum, each tried both ways
+	valleyRise     = 0.03   // of F, at a start in a valley: far enough to cross a small ridge, near enough to stay in the valley
+	longestValley  = 3      // a parameter that moves further for that rise is all but undetermined, so its valley is flat
+)
+
+// Weighting runs.
+const (
 	roughStarts    = 3      // in a weighting run, of which there is one for each group
 	roughCalls     = 3000   // for those starts, which crawl where one component leaves most parameters undetermined
 	roughTolerance = 1e-4   // of the gradient in these descents: a weight needs few digits, and the last ones take most of the time

@@ -20,6 +20,7 @@ import (
 // searchFlags override what the model says about fitting. Every command that fits embeds them.
 type searchFlags struct {
 	Search    string   `placeholder:"LIST" help:"Methods to run in order, such as anneal,hooke,bfgs, or paper. The default needs no settings."`
+	Effort    int      `placeholder:"N" default:"1" help:"Search N times as long for the best minimum (default: ${default})."`
 	Reweight  bool     `help:"Choose the weights by iterative reweighting; the same as --weighting iterative."`
 	Weighting string   `placeholder:"SCHEME" enum:",given,inverse,iterative,profiled" default:"" help:"How to weight the data: given, inverse, iterative or profiled."`
 	Size      string   `placeholder:"COUNT" enum:",total,informative,nonzero" default:"" help:"Count degrees of freedom as total, informative or nonzero cells."`
@@ -35,6 +36,9 @@ func (f *searchFlags) apply(p *dsl.Project) error {
 		if p.Stages, err = search.ParseStages(f.Search); err != nil {
 			return flagError("--search", "%v", err)
 		}
+	}
+	if err := f.applyEffort(p); err != nil {
+		return err
 	}
 	switch {
 	case f.Reweight && f.Weighting != "" && f.Weighting != string(dsl.IterativeWeights):
@@ -60,6 +64,21 @@ func (f *searchFlags) apply(p *dsl.Project) error {
 		p.Weighting.Rounds = f.Rounds
 	}
 	return f.applyGroups(p)
+}
+
+func (f *searchFlags) applyEffort(p *dsl.Project) error {
+	const most = 1000
+	heeds := func(s search.Stage) bool {
+		return s.Method() == search.Restarts{}.Method() || s.Method() == search.Descend{}.Method()
+	}
+	switch {
+	case f.Effort < 1 || f.Effort > most:
+		return flagError("--effort", "%d is no effort that can be made", f.Effort).Mendf("give a number from 1 to %d", most)
+	case f.Effort > 1 && p.Stages != nil && !slices.ContainsFunc(p.Stages, heeds):
+		return flagError("--effort", "no effect on a search without restarts or descend").Mendf("add --search default, or raise the limits in the model")
+	}
+	p.Effort = f.Effort
+	return nil
 }
 
 func (f *searchFlags) applyGroups(p *dsl.Project) error {

@@ -30,6 +30,9 @@ func (a *app) summarise(o *study.Outcome) {
 		if s.Interrupted {
 			a.printf("%s\n", o.Resumption())
 		}
+		if text := o.Rivals(); text != "" {
+			a.printf("%s\n", text)
+		}
 		if names := o.OnBounds(); len(names) > 0 {
 			a.printf("On a bound: %s\n", report.SomeOf(names))
 		}

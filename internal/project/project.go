@@ -22,7 +22,7 @@ import (
 func Plan(p *dsl.Project) study.Plan {
 	return study.Plan{
 		Path: p.Path, Variant: p.Options.Variant, Model: p.Model,
-		Stages: p.Stages, Scheme: study.Scheme(p.Scheme), Weighting: p.Weighting, EarlierWeights: p.Options.Weights != "",
+		Stages: p.Stages, Effort: p.Effort, Scheme: study.Scheme(p.Scheme), Weighting: p.Weighting, EarlierWeights: p.Options.Weights != "",
 	}
 }
 

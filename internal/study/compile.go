@@ -55,7 +55,8 @@ func (s *Spare) compile(m *ecosystem.Model) (*Compiled, error) {
 func compiled(sim *ecosystem.Simulation) *Compiled {
 	m := sim.Model
 	c := &Compiled{Simulation: sim, Program: sim.Compile()}
-	c.Problem.New = func() search.Objective { return objective{c.Program.NewEvaluator()} }
+	strained := strainedProgram(sim)
+	c.Problem.New = func() search.Objective { return strainable{objective{c.Program.NewEvaluator()}, strained} }
 	for _, i := range sim.Free {
 		p := m.Parameters[i]
 		c.Problem.Parameters = append(c.Problem.Parameters, search.Parameter{

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"shoal/ecosystem"
 	"shoal/internal/base/diag"
@@ -56,6 +57,8 @@ type Outcome struct {
 
 	effects   *integrated // nil without random effects
 	ownSearch bool        // that of a method, which saves nothing as it goes
+	measuring sync.Once
+	measured  *search.Curvature
 }
 
 // Simulate runs a model once, at its parameters' values.
@@ -88,7 +91,7 @@ func Fit(ctx context.Context, p Plan, s Settings) (*Outcome, error) {
 	if p.Model.HasRandomEffects() {
 		return fitMarginal(ctx, p, c, s)
 	}
-	settings := search.Settings{Stages: p.Stages, Seed: s.Seed, Threads: s.Threads, Progress: s.Progress, Curvature: s.Curvature}
+	settings := search.Settings{Stages: p.Stages, Seed: s.Seed, Threads: s.Threads, Effort: p.Effort, Progress: s.Progress, Curvature: s.Curvature}
 	if s.Local && len(p.Stages) == 0 {
 		settings.Stages = append([]search.Stage{search.Repair{}}, search.Local()...)
 	}
@@ -125,6 +128,7 @@ func Fit(ctx context.Context, p Plan, s Settings) (*Outcome, error) {
 		o.Warnings = append(o.Warnings, "a negative slope makes the stock fall as the index rises, in "+diag.SomeOf(names)+": fix the slope, or leave the index out")
 	}
 	o.Search, o.Reweighted, o.Notes = &result, reweighted, notes
+	o.Warnings = append(o.Warnings, jumpWarnings(result)...)
 	if reweighted != nil {
 		o.Warnings = append(o.Warnings, reweighted.Warnings...)
 	}

@@ -100,13 +100,16 @@ func fitMarginal(ctx context.Context, p Plan, c *Compiled, s Settings) (*Outcome
 	}
 	m := &marginal{integral: in, threads: parallel.Threads(s.Threads), follows: true, best: at.mode}
 	// The threads go to the Hessian. Scores depend in their last digits on those before, so the search must take them in order.
-	settings := search.Settings{Stages: p.Stages, Seed: s.Seed, Threads: 1, Progress: s.Progress, Curvature: s.Curvature}
+	settings := search.Settings{Stages: p.Stages, Seed: s.Seed, Threads: 1, Effort: p.Effort, Progress: s.Progress, Curvature: s.Curvature}
 	switch {
 	case len(p.Stages) > 0:
 	case in.costly():
 		settings.Stages = []search.Stage{search.Descend{Gain: costlyGain}}
 	default:
 		settings.Stages = []search.Stage{search.Descend{Gain: slightGain}}
+	}
+	if len(p.Stages) == 0 && p.Effort > 1 && !s.Local {
+		settings.Stages = append([]search.Stage{search.Restarts{}}, settings.Stages...)
 	}
 	problem := m.problem(x)
 	if in.costly() && !s.Curvature.Fits(problem) {

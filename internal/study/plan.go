@@ -15,6 +15,7 @@ type Plan struct {
 	Path, Variant string
 	Model         *ecosystem.Model
 	Stages        []search.Stage // nil for the default search
+	Effort        int            // of the search; 0 means 1
 	Scheme        Scheme
 	Weighting     search.Weighting
 	// EarlierWeights says that the model's weights were read from the results of a reweighting.

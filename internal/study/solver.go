@@ -81,6 +81,9 @@ func solved(p Plan, solution *ecosystem.Solution, interrupted bool) (*Outcome, e
 		stage.Stop = search.Converged
 	}
 	o.ownSearch = true
+	if p.Effort > 1 {
+		o.Warnings = append(o.Warnings, "--effort has no effect on this model's own search")
+	}
 	o.Warnings = append(o.Warnings, solution.Warnings...)
 	o.Notes, o.Search = append(o.Notes, solution.Notes...), &search.Result{
 		Point: o.Point, Score: o.Score, Scores: o.Scores, Evaluations: solution.Passes, Stages: []search.StageResult{stage},

@@ -69,7 +69,7 @@ func unmeasuredWords(names study.Unmeasured) []string {
 		all = append(all, fmt.Sprintf("The data don't determine these parameters, so fix them or give them priors: %s.", SomeOf(names.Undetermined)))
 	}
 	if len(names.Steep) > 0 {
-		all = append(all, fmt.Sprintf("These parameters sit at a jump or a kink of the score, so they get no standard error; use profile or bootstrap: %s.", SomeOf(names.Steep)))
+		all = append(all, fmt.Sprintf("These parameters sit at a jump or a kink of the score, or against understocking, so they get no standard error; use profile or bootstrap: %s.", SomeOf(names.Steep)))
 	}
 	return all
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -128,6 +129,20 @@ func (r *Results) estimatesPanel(some []int) plot.Panel {
 	return panel
 }
 
+// startsTable lists the starts of a search, lowest first. One without restarts has only the given start.
+func startsTable(result *search.Result) *Table {
+	starts := slices.Clone(result.Starts)
+	if len(starts) == 0 {
+		starts = []search.Start{{Origin: search.Given, Score: result.Score, Best: true}}
+	}
+	slices.SortStableFunc(starts, func(a, b search.Start) int { return cmp.Compare(a.Score, b.Score) })
+	t := &Table{Title: "Where each start ended, or was given up", Columns: []string{"origin", "score", "at_best"}}
+	for _, s := range starts {
+		t.Add(Text(string(s.Origin)), finite(s.Score), Bool(s.Best))
+	}
+	return t
+}
+
 func courseSection(result *search.Result) Section {
 	stages := &Table{Columns: []string{"method", "phase", "evaluations", "score", "why it ended"}}
 	for _, s := range result.Stages {
@@ -161,6 +176,9 @@ func courseSection(result *search.Result) Section {
 		left.Marks = append(left.Marks, line)
 	}
 	s := Section{Title: "The search", Tables: []*Table{stages}}
+	if len(result.Starts) > 1 {
+		s.Tables = append(s.Tables, startsTable(result))
+	}
 	if scores.High > scores.Low {
 		s.Figures = []plot.Figure{{Title: "Course of the search", CSV: courseFile, Panels: []plot.Panel{best, left}}}
 	}

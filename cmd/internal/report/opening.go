@@ -113,12 +113,17 @@ func (r *Results) verdict() opening {
 	v := opening{Verdict: "The fit converged", Mood: "good", Details: []string{
 		fmt.Sprintf("%s estimated and %s, after %v.", score, weights, o.Effort()), sentence(o.Search.Test) + ".",
 	}}
-	switch {
+	if text := o.Rivals(); text != "" {
+		v.Details = append(v.Details, text)
+	}
+	switch best, all := o.StartsAtBest(); {
 	case o.Search.Interrupted:
 		v.Verdict, v.Mood = "The fit was interrupted: these values are not estimates", "bad"
 		v.Details = []string{v.Details[1], fmt.Sprintf("%s to estimate, after %v.", score, o.Effort()), o.Resumption()}
 	case !o.Search.Converged:
 		v.Verdict, v.Mood = "The fit did not converge: this is the best point found", "bad"
+	case best < all:
+		v.Verdict = fmt.Sprintf("The fit converged to the best minimum that was found, from %d of %d starts", best, all)
 	}
 	return v
 }

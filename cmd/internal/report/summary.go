@@ -73,10 +73,12 @@ func (r *Results) outcomeEntries() object {
 	all := object{{"score", Number(o.Score)}, {"components", components}}
 	if s := o.Search; s != nil {
 		effort := o.Effort()
+		atBest, _ := o.StartsAtBest()
 		all = append(all, object{
 			{"converged", Bool(s.Converged)}, {"interrupted", Bool(s.Interrupted)}, {"convergence_test", Text(s.Test)},
 			{"evaluations", Int(effort.Evaluations)}, {"gradients", Int(effort.Gradients)},
 			{"weighting", Text(string(r.project.Scheme))}, {"on_bounds", Texts(o.OnBounds())},
+			{"starts_at_best", Int(atBest)}, {"starts", startsTable(s)},
 		}...)
 	}
 	return all

@@ -30,18 +30,12 @@ func TestPublishedHake(t *testing.T) {
 	}
 }
 
-// Jack mackerel has several optima, so its fit starts from the deviations of the best one known.
+// Jack mackerel has several optima, and the nearest to its start is not the best.
 func TestPublishedJackMackerel(t *testing.T) {
 	dir := repo.Real(t, "jack-mackerel-lengths")
-	load := func(settings ...string) *dsl.Project {
-		return modeltest.LoadFile(t, modeltest.Published("jack-mackerel-sra"), dsl.Options{DataDir: dir, Set: settings})
-	}
-	start := []string{"R0=4000"}
-	for _, row := range modeltest.Rows(t, dir, "fitted_deviations.csv") {
-		start = append(start, "deviation["+row["year_at_age_1"]+"]="+row["deviation"])
-	}
-	fit := modeltest.Fit(t, load(start...))
-	checkExpected(t, dir, modeltest.Evaluate(t, load()), fit)
+	p := modeltest.LoadFile(t, modeltest.Published("jack-mackerel-sra"), dsl.Options{DataDir: dir})
+	fit := modeltest.Fit(t, p)
+	checkExpected(t, dir, modeltest.Evaluate(t, p), fit)
 	if got := warnings(fit); !strings.Contains(got, "its residuals are 4.2 times the assumed sd") {
 		t.Error(got)
 	}

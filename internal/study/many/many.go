@@ -48,10 +48,7 @@ func refit(ctx context.Context, o *study.Outcome, m *ecosystem.Model, s study.Se
 	for i := range m.Parameters {
 		m.Parameters[i].Phase = 0 // phases serve a poor start
 	}
-	s.Local = true
-	if o.Search != nil {
-		s.Curvature = o.Search.Curvature
-	}
+	s.Local, s.Curvature = true, o.Curvature(ctx, s.Threads)
 	return study.Fit(ctx, o.Plan.WithWeighted(m), s)
 }
 
