@@ -165,7 +165,7 @@ func (d *descent) minimize(b budget) verdict {
 		if v, over := d.run.spent(b); over {
 			return v
 		}
-		fresh := d.model == nil
+		fresh, before := d.model == nil, d.run.effort()
 		if !d.step() && d.run.ctx.Err() == nil {
 			if fresh || slope < d.Tolerance {
 				break
@@ -182,7 +182,7 @@ func (d *descent) minimize(b budget) verdict {
 		if slope < d.Tolerance {
 			gain *= d.Tolerance // the end is near, and worth reaching
 		}
-		since++
+		since += max((d.run.effort()-before)/stepEffort, 1)
 		if mark-d.at.f > gain*d.goal.size(mark) {
 			mark, since = d.at.f, 0
 		}

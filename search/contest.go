@@ -60,6 +60,7 @@ func (c *contest) steered() bool { return len(c.goal.Components) > len(c.problem
 func (c *contest) hold() {
 	for {
 		_, over := c.spent(c.limit)
+		over = over || c.effort() >= c.closing+c.settings.effort()*overtime
 		for i, p := range c.places {
 			if p.entrant != nil && (over || p.ended || c.cannotWin(p.standings)) {
 				c.retire(p.entrant)

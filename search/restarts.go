@@ -38,7 +38,8 @@ func (s Restarts) search(r *run) verdict {
 		r.slid = true
 		return verdict{Finished, "the start is at a minimum, so no other was tried"}
 	}
-	c := newContest(r, from, limit, cmp.Or(s.Starts, effort*mostStarts))
+	// A share is kept for the winner, whose gains would be lost if its constraints could not be tightened.
+	c := newContest(r, from, r.allow(limit.limit-limit.limit/slideShare), cmp.Or(s.Starts, effort*mostStarts))
 	c.hold()
 	if r.starts = c.starts(); c.winner != nil {
 		c.winner.finish(r, limit)

@@ -19,6 +19,7 @@ const (
 	tightTolerance = 1e-6   // of the gradient over F: a tighter one takes more steps, a looser one leaves weak parameters short
 	descendCalls   = 20_000 // ends a descent that crawls
 	leastPatience  = 20     // steps without gain before a stall; there are more with more parameters, whose curvature takes longer to learn
+	stepEffort     = 8      // evaluations: a step that takes more, as among jumps, counts as several of those
 	slightSteps    = 3      // one slight promise may come of a model that is too narrow, which the next steps widen
 	lineTrials     = 30     // enough to shorten a step by nine orders of magnitude
 	longestStep    = 1.0    // in any one coordinate at the first trial, since a poor model may ask for a huge step
@@ -61,7 +62,8 @@ const (
 	agreeingStarts = 4      // more than the others, to end the search: two often agree on a false minimum
 	mostStarts     = 32     // enough to find a minimum that one start in ten leads to, 29 times in 30
 	restartEffort  = 18_000 // after which no start is begun: it trades time against the chance of a better minimum
-	restartCalls   = 30_000 // ends the starts that are running then
+	overtime       = 7000   // beyond that, for the valleys and the starts that are running
+	restartCalls   = 30_000 // for all of that, and for tightening the winner's constraints
 	startSpread    = 0.3    // wider starts reach other minima, and more of them are lost
 	widestStart    = 3      // times that
 	sideBySide     = 2      // starts at a time: more use more cores, but are begun knowing less, and so waste more

@@ -37,9 +37,10 @@ func (f *searchFlags) apply(p *dsl.Project) error {
 			return flagError("--search", "%v", err)
 		}
 	}
-	if err := f.applyEffort(p); err != nil {
-		return err
+	if most := 1000; f.Effort < 1 || f.Effort > most {
+		return flagError("--effort", "%d is out of range", f.Effort).Mendf("give a number from 1 to %d", most)
 	}
+	p.Effort = f.Effort
 	switch {
 	case f.Reweight && f.Weighting != "" && f.Weighting != string(dsl.IterativeWeights):
 		return flagError("--reweight", "this contradicts --weighting %s", f.Weighting).Mendf("give one of them")
@@ -64,21 +65,6 @@ func (f *searchFlags) apply(p *dsl.Project) error {
 		p.Weighting.Rounds = f.Rounds
 	}
 	return f.applyGroups(p)
-}
-
-func (f *searchFlags) applyEffort(p *dsl.Project) error {
-	const most = 1000
-	heeds := func(s search.Stage) bool {
-		return s.Method() == search.Restarts{}.Method() || s.Method() == search.Descend{}.Method()
-	}
-	switch {
-	case f.Effort < 1 || f.Effort > most:
-		return flagError("--effort", "%d is no effort that can be made", f.Effort).Mendf("give a number from 1 to %d", most)
-	case f.Effort > 1 && p.Stages != nil && !slices.ContainsFunc(p.Stages, heeds):
-		return flagError("--effort", "no effect on a search without restarts or descend").Mendf("add --search default, or raise the limits in the model")
-	}
-	p.Effort = f.Effort
-	return nil
 }
 
 func (f *searchFlags) applyGroups(p *dsl.Project) error {

@@ -13,6 +13,7 @@ import (
 	"shoal/internal/base/diag"
 	"shoal/internal/project"
 	"shoal/likelihood"
+	"shoal/search"
 )
 
 // need is something without which some flags have no effect.
@@ -72,7 +73,7 @@ func (c *compareCommand) needs(p *dsl.Project) []need {
 		}
 	}
 	variants, err := project.Variants(p, names)
-	reweighted := err != nil || slices.ContainsFunc(variants, func(v *dsl.Project) bool { return c.scheme(v) == dsl.IterativeWeights })
+	reweighted := err != nil || slices.ContainsFunc(variants, func(v *dsl.Project) bool { return c.applied(v).Scheme == dsl.IterativeWeights })
 	return []need{{"size group cv-floor rounds", reweighted, "without --reweight, since no variant is reweighted iteratively"}}
 }
 
@@ -93,23 +94,27 @@ func (c *forecastCommand) needs(p *dsl.Project) []need { return c.needsWithRuns(
 func (c *refpointsCommand) needs(p *dsl.Project) []need { return c.needsWithRuns(p, c.Runs) }
 
 func (f *adviceFlags) needsWithRuns(p *dsl.Project, runs int) []need {
-	return append(f.needs(p), need{"seed", runs > 0 || f.Fit || mayDrawValues(p), "with --runs 0"})
+	return append(f.needs(p), need{"seed", runs > 0 || f.Fit || mayDrawValues(p), "with --runs 0"}, need{"effort", f.Fit, "without --fit"})
 }
 
 // needs serves every command that fits and has no needs of its own.
 func (f *searchFlags) needs(p *dsl.Project) []need {
-	scheme := f.scheme(p)
+	scheme, stages := f.applied(p).Scheme, f.applied(p).Stages
+	heedsEffort := func(s search.Stage) bool {
+		return s.Method() == search.Restarts{}.Method() || s.Method() == search.Descend{}.Method()
+	}
 	return []need{
 		{"weights", scheme != dsl.IterativeWeights && scheme != dsl.InverseWeights, "on the data, whose weights are chosen anew"},
-		{"search", len(p.Model.Estimated()) > 0, "where no parameter is estimated"},
+		{"search effort", len(p.Model.Estimated()) > 0, "where no parameter is estimated"},
+		{"effort", stages == nil || slices.ContainsFunc(stages, heedsEffort), "on a search without restarts or descend"},
 	}
 }
 
-// scheme is the weighting that a fit will have.
-func (f *searchFlags) scheme(p *dsl.Project) dsl.Scheme {
+// applied is the project as a fit will have it.
+func (f *searchFlags) applied(p *dsl.Project) *dsl.Project {
 	applied := *p
 	_ = f.apply(&applied) // the command reports what is wrong with its flags
-	return applied.Scheme
+	return &applied
 }
 
 func needSquares(p *dsl.Project) need {
