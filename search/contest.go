@@ -194,7 +194,12 @@ func (c *contest) cannotWin(standings []float64) bool {
 		}
 		best, turns = best-agreement*c.problem.size(best), 2
 	}
-	return n > turns && now-chase*max(standings[n-1-turns]-now, 0) > best
+	if n <= turns {
+		return false
+	}
+	// A rise counts as pace too: a start that tighter constraints have thrown back has yet to show where it leads.
+	recent := standings[n-1-turns:]
+	return now-chase*(slices.Max(recent)-slices.Min(recent)) > best
 }
 
 func (c *contest) starts() (starts []Start) {
