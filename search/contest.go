@@ -1,9 +1,6 @@
 package search
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 // contest runs the starts of [Restarts] side by side.
 type contest struct {
@@ -161,12 +158,12 @@ func (c *contest) enter(w *worker, from departure, curvature *Curvature) *entran
 	return e
 }
 
-// retire ends a start. Its score has the constraints as tight as they had become.
+// retire ends a start. Its score has the constraints as tight as they had become, which approach sets even as it unwinds.
 func (c *contest) retire(e *entrant) {
 	e.stop()
 	if e.score = inf; e.at.score < inf {
 		violation, rest := c.problem.parts(e.at.scores)
-		e.score = rest + cmp.Or(e.softness, c.softness(e.at.scores))*violation
+		e.score = rest + e.softness*violation
 	}
 	if e.score == inf || c.winner != nil && e.score >= c.winner.score {
 		return

@@ -99,7 +99,8 @@ func (f *adviceFlags) needsWithRuns(p *dsl.Project, runs int) []need {
 
 // needs serves every command that fits and has no needs of its own.
 func (f *searchFlags) needs(p *dsl.Project) []need {
-	scheme, stages := f.applied(p).Scheme, f.applied(p).Stages
+	applied := f.applied(p)
+	scheme, stages := applied.Scheme, applied.Stages
 	heedsEffort := func(s search.Stage) bool {
 		return s.Method() == search.Restarts{}.Method() || s.Method() == search.Descend{}.Method()
 	}

@@ -73,6 +73,15 @@ func compiled(sim *ecosystem.Simulation) *Compiled {
 	return c
 }
 
+// scoresAnd compiles the components' scores, and one more after them.
+func scoresAnd(sim *ecosystem.Simulation, last graph.Value) *graph.Program {
+	var outputs []graph.Value
+	for _, fit := range sim.Fits {
+		outputs = append(outputs, fit.Score)
+	}
+	return sim.Env.Graph.Compile(append(outputs, last)...)
+}
+
 // level is the root mean square of a series whose residuals are in its own units, and otherwise 0.
 func level(c *likelihood.Component) float64 {
 	if c.Term.Role() != likelihood.Trend || c.Observes().Noise != observed.Differences {

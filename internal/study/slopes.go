@@ -6,7 +6,6 @@ import (
 
 	"shoal/formula"
 	"shoal/internal/base/diag"
-	"shoal/internal/engine/graph"
 	"shoal/search"
 )
 
@@ -29,9 +28,7 @@ func (c *Compiled) withPositiveSlopes(ctx context.Context, problem search.Proble
 	// The correlation has the slope's sign, but no units and no pole.
 	const least, steepness = 0.1, 1e6
 	shortfall := c.Env.Graph.Scalar(0)
-	var outputs []graph.Value
 	for i, component := range c.Model.Components {
-		outputs = append(outputs, c.Fits[i].Score)
 		for _, line := range component.FreeLines(c.Fits[i]) {
 			shortfall = shortfall.Add(formula.Square(formula.Positive(line.Correlation.Neg().Plus(least))))
 		}
@@ -41,7 +38,7 @@ func (c *Compiled) withPositiveSlopes(ctx context.Context, problem search.Proble
 	if err != nil {
 		return problem, nil, err
 	}
-	program := c.Env.Graph.Compile(append(outputs, shortfall)...)
+	program := scoresAnd(c.Simulation, shortfall)
 	strict := problem.From(fed.Point)
 	strict.New = func() search.Objective { return objective{program.NewEvaluator()} }
 	strict.Components = append(slices.Clone(problem.Components), search.Component{Name: "slopes", Kind: search.Constraint, Weight: steepness * (1 + fed.Score)})

@@ -30,11 +30,7 @@ func strainedProgram(sim *ecosystem.Simulation) func() *graph.Program {
 		if strain.IsZero() {
 			return nil
 		}
-		var outputs []graph.Value
-		for _, fit := range sim.Fits {
-			outputs = append(outputs, fit.Score)
-		}
-		return g.Compile(append(outputs, strain)...)
+		return scoresAnd(sim, strain)
 	})
 }
 
